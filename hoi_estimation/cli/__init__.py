@@ -1,0 +1,1 @@
+"""The hoi command, one file a subcommand."""

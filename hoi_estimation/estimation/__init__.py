@@ -1,0 +1,1 @@
+"""From observations to motion and forces, by optimal control."""

@@ -1,0 +1,113 @@
+"""One person's body as Pinocchio models."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pinocchio as pin
+
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.points import JOINT_POINTS, Point
+from hoi_estimation.model.skeleton import (
+    BONES,
+    GRAVITY,
+    JOINT_NAMES,
+    JOINTS,
+    LOWER,
+    PARENTS,
+    REFERENCE_HEIGHT,
+    UPPER,
+    Joint,
+)
+
+
+class Body:
+    """The skeleton table, scaled to a height (m), a mass (kg) and a proportion for each of BONES.
+
+    `hinge_model` has the coordinates that are estimated, a *pose*. `ball_model` is the paper's
+    tree of a free-flying pelvis and 23 ball joints, in which results are given.
+    """
+
+    def __init__(
+        self,
+        height: float = REFERENCE_HEIGHT,
+        mass: float = 74.6,
+        proportions: Floats | None = None,
+    ) -> None:
+        self.height, self.mass = height, mass
+        self.proportions = np.ones(len(BONES)) if proportions is None else np.array(proportions)
+        self.hinge_model = self._build_hinge_model()
+        self._data = self.hinge_model.createData()
+        self._link_ids = [self.hinge_model.getFrameId(name, pin.BODY) for name in JOINT_NAMES]
+
+    @property
+    def weight(self) -> float:
+        """In newtons."""
+        return self.mass * GRAVITY
+
+    def scale(self, bone: str) -> float:
+        """What the table's lengths in a group are multiplied by."""
+        return self.height / REFERENCE_HEIGHT * float(self.proportions[BONES.index(bone)])
+
+    def offset(self, joint: Joint) -> Floats:
+        """A joint's position in its parent's frame."""
+        return np.array(joint.offset) * self.scale(joint.bone)
+
+    def inertia(self, joint: Joint) -> pin.Inertia:
+        """The inertia of the link that a joint carries, in the joint's frame."""
+        link, scale = joint.link, self.scale(joint.link.bone)
+        mass = link.mass * self.mass
+        moments = mass * (scale * np.array(link.gyration)) ** 2
+        return pin.Inertia(mass, scale * np.array(link.centre), np.diag(moments))
+
+    def point_offset(self, point: Point) -> Floats:
+        """A point's position in its joint's frame."""
+        return np.array(point.offset) * self.scale(JOINTS[JOINT_NAMES.index(point.joint)].link.bone)
+
+    def world_from_links(self, pose: Floats) -> Floats:
+        """(24, 4, 4): the frame of every joint."""
+        pin.framesForwardKinematics(self.hinge_model, self._data, pose)
+        frames = self._data.oMf
+        return np.array([frames[index].homogeneous for index in self._link_ids])
+
+    def positions(self, poses: Floats, points: Sequence[Point] = JOINT_POINTS) -> Floats:
+        """(T, P, 3): where the points are in the world, for (T, POSE_SIZE) poses."""
+        links = [JOINT_NAMES.index(point.joint) for point in points]
+        offsets = np.array([[*self.point_offset(point), 1.0] for point in points])
+        frames = np.array([self.world_from_links(pose) for pose in poses])
+        return np.einsum("tpij,pj->tpi", frames[:, links, :3], offsets)
+
+    @cached_property
+    def ball_model(self) -> pin.Model:
+        """nq 99, nv 75, with the joints in the order of JOINT_NAMES."""
+        model = pin.Model()
+        for joint, parent in zip(JOINTS, PARENTS, strict=True):
+            kind = pin.JointModelSpherical() if joint.parent else pin.JointModelFreeFlyer()
+            placement = pin.SE3(np.eye(3), self.offset(joint))
+            index = model.addJoint(parent + 1, kind, placement, joint.name)
+            model.appendBodyToJoint(index, self.inertia(joint), pin.SE3.Identity())
+        return model
+
+    def _build_hinge_model(self) -> pin.Model:
+        model = pin.Model()
+        root = 0
+        for axis, kind in zip(
+            "xyz", (pin.JointModelPX, pin.JointModelPY, pin.JointModelPZ), strict=True
+        ):
+            root = model.addJoint(root, kind(), pin.SE3.Identity(), f"pelvis_{axis}")
+        # For each joint: the hinge that carries its link, and the joint's place on that hinge.
+        carriers: dict[str | None, tuple[int, Floats]] = {None: (root, np.zeros(3))}
+        for joint in JOINTS:
+            carrier, place = carriers[joint.parent]
+            place = place + self.offset(joint)
+            for hinge in joint.hinges:
+                kind = pin.JointModelRevoluteUnaligned(np.array(hinge.axis, float))
+                name = f"{joint.name}_{hinge.name}"
+                carrier = model.addJoint(carrier, kind, pin.SE3(np.eye(3), place), name)
+                place = np.zeros(3)
+            placement = pin.SE3(np.eye(3), place)
+            model.appendBodyToJoint(carrier, self.inertia(joint), placement)
+            model.addFrame(pin.Frame(joint.name, carrier, placement, pin.BODY))
+            carriers[joint.name] = carrier, place
+        model.lowerPositionLimit, model.upperPositionLimit = LOWER, UPPER
+        return model

@@ -1,0 +1,54 @@
+"""The pinhole camera."""
+
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+
+from hoi_estimation.model.arrays import Floats
+
+TYPICAL_FOCAL_LENGTH = 1.1
+"""Of an uncalibrated camera, in lengths of the image's long side."""
+
+LEVEL = np.array([[0.0, 0.0, 1.0], [-1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
+"""The optical frame (x right, y down, z forward) of a level camera that looks along x."""
+
+
+@dataclass(frozen=True)
+class Camera:
+    """A camera that gives upright images of `size` (width, height) pixels."""
+
+    size: tuple[int, int]
+    matrix: Floats
+    """(3, 3)."""
+    calibrated: bool = True
+    """If not, `matrix` is a first guess and the focal length is estimated."""
+    distortion: Floats = field(default_factory=lambda: np.zeros(5))
+    """OpenCV's coefficients."""
+    world_from_camera: Floats | None = None
+    """(4, 4) where a rig knows it, with the ground at z = 0. Otherwise it is estimated."""
+
+    @classmethod
+    def uncalibrated(cls, size: tuple[int, int]) -> "Camera":
+        """A typical camera."""
+        focal, (width, height) = TYPICAL_FOCAL_LENGTH * max(size), size
+        matrix = np.array([[focal, 0, (width - 1) / 2], [0, focal, (height - 1) / 2], [0, 0, 1]])
+        return cls(size, matrix, calibrated=False)
+
+    def normalise(self, pixels: Floats) -> Floats:
+        """(..., 2) pixels as (x/z, y/z) in the optical frame, free of distortion."""
+        if not self.distortion.any():
+            return (pixels - self.matrix[:2, 2]) / np.diag(self.matrix)[:2]
+        flat = np.ascontiguousarray(pixels, float).reshape(-1, 1, 2)
+        return cv2.undistortPoints(flat, self.matrix, self.distortion).reshape(pixels.shape)
+
+
+def project(
+    points: Floats, matrix: Floats, world_from_camera: Floats, distortion: Floats | None = None
+) -> Floats:
+    """The (..., 2) pixels of (..., 3) points in the world."""
+    seen = (points - world_from_camera[:3, 3]) @ world_from_camera[:3, :3]
+    if distortion is None or not distortion.any():
+        return seen[..., :2] / seen[..., 2:] * np.diag(matrix)[:2] + matrix[:2, 2]
+    pixels, _ = cv2.projectPoints(seen.reshape(-1, 3), np.zeros(3), np.zeros(3), matrix, distortion)
+    return pixels.reshape(*points.shape[:-1], 2)

@@ -1,0 +1,117 @@
+"""What the estimator finds.
+
+SI units. The world has z up and the ground at z = 0. Quaternions are xyzw.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from hoi_estimation.model.arrays import Flags, Floats
+from hoi_estimation.model.body import Body
+from hoi_estimation.model.points import CONTACT_NAMES
+from hoi_estimation.model.skeleton import JOINT_NAMES, POSE_SIZE
+
+_J, _K = len(JOINT_NAMES), len(CONTACT_NAMES)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What does not change from frame to frame; a stream's values settle as it goes on."""
+
+    mass: float
+    height: float
+    proportions: Floats
+    """A factor for each of BONES."""
+    tool: str
+    """The tool's name, or "none"."""
+    tool_mass: float
+    tool_length: float
+    camera_matrix: Floats
+    world_from_camera: Floats
+
+    def body(self) -> Body:
+        """The person's model."""
+        return Body(self.height, self.mass, self.proportions)
+
+
+def _array(*shape: int, dtype: type = float) -> Any:
+    blank = False if dtype is bool else np.nan
+    return field(default_factory=lambda: np.full(shape, blank, dtype))
+
+
+@dataclass(frozen=True)
+class _Motion:
+    """Shapes are of one frame. Where there is no estimate, numbers are NaN and flags false."""
+
+    scene: Scene
+    pose: Floats = _array(POSE_SIZE)
+    """In the order of COORDINATE_NAMES."""
+    q: Floats = _array(99)
+    v: Floats = _array(75)
+    joint_torques: Floats = _array(69)
+    joint_positions: Floats = _array(_J, 3)
+    contact_states: Flags = _array(_K, dtype=bool)
+    contact_on_tool: Flags = _array(_K, dtype=bool)
+    contact_positions: Floats = _array(_K, 3)
+    contact_wrenches: Floats = _array(_K, 6)
+    """Force, then moment about the contact's position, on the person, in world axes."""
+    residual_wrench: Floats = _array(6)
+    """Force, then moment about the pelvis, that the contacts leave unexplained, in world axes."""
+    tool_endpoints: Floats = _array(2, 3)
+    """Handle end, then head."""
+    tool_ground_forces: Floats = _array(2, 3)
+    """Of the ground on each end of the tool."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(_Motion):
+    """One frame."""
+
+    time: float
+    tracked: bool = False
+    """The person was seen in this frame."""
+
+    @property
+    def valid(self) -> bool:
+        """Whether there is an estimate: the person was seen, or a short gap was bridged."""
+        return bool(np.isfinite(self.pose).all())
+
+
+ROW_NAMES = tuple(f.name for f in fields(Estimate) if f.name != "scene")
+"""The values that a trajectory has a row of for every frame."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trajectory(_Motion):
+    """Every frame of a clip: each array has time as its first axis."""
+
+    time: Floats
+    """From the first frame."""
+    tracked: Flags
+
+    @classmethod
+    def stack(cls, estimates: Sequence[Estimate]) -> "Trajectory":
+        """Join frames, with the scene as it was last known."""
+        rows = {name: np.array([getattr(e, name) for e in estimates]) for name in ROW_NAMES}
+        rows["time"] = rows["time"] - rows["time"][0]
+        last = next((e for e in reversed(estimates) if e.valid), estimates[-1])
+        return cls(scene=last.scene, **rows)
+
+    @property
+    def valid(self) -> Flags:
+        """Which frames have an estimate."""
+        return np.isfinite(self.pose).all(axis=1)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, index: int) -> Estimate:
+        row = {name: getattr(self, name)[index] for name in ROW_NAMES}
+        row |= {"time": float(row["time"]), "tracked": bool(row["tracked"])}
+        return Estimate(scene=self.scene, **row)
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return (self[index] for index in range(len(self)))

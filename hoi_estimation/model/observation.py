@@ -1,0 +1,91 @@
+"""What perception finds in one frame. Times are in seconds; pixels are of the upright image."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hoi_estimation.model.arrays import Floats, Image
+from hoi_estimation.model.points import CONTACT_NAMES, KEYPOINT_NAMES
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One image."""
+
+    time: float
+    image: Image
+
+
+@dataclass(frozen=True)
+class Keypoints:
+    """The person, in the order of KEYPOINT_NAMES. Every number is finite."""
+
+    time: float
+    pixels: Floats
+    """(N, 2)."""
+    confidence: Floats
+    """(N,) from 0, not found, to 1."""
+    relative: Floats
+    """(N, 3): the first guess in metres from the middle of the hips, as a camera turned towards
+    the person would see it (x right, y down, z away)."""
+
+    @classmethod
+    def nobody(cls, time: float) -> "Keypoints":
+        """A frame without the person."""
+        count = len(KEYPOINT_NAMES)
+        return cls(time, np.zeros((count, 2)), np.zeros(count), np.zeros((count, 3)))
+
+    @property
+    def found(self) -> bool:
+        """Whether the person is in the frame."""
+        return bool(self.confidence.any())
+
+
+@dataclass(frozen=True)
+class Endpoints:
+    """The tool's handle end, then its head."""
+
+    time: float
+    pixels: Floats
+    """(2, 2)."""
+    confidence: Floats
+    """(2,) from 0, not found, to 1."""
+
+    @classmethod
+    def unseen(cls, time: float) -> "Endpoints":
+        """A frame without the tool."""
+        return cls(time, np.zeros((2, 2)), np.zeros(2))
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """Probabilities of contact, in the order of CONTACT_NAMES.
+
+    The two numbers of a contact, and those of one foot's sole and toes, are of events that exclude
+    each other. The estimator may overrule a probability, but never one of exactly 0 or 1.
+    """
+
+    time: float
+    fixed: Floats
+    """(K,): touching the ground or, for a hand, holding something that does not move."""
+    tool: Floats
+    """(K,): touching the tool; only hands and neck can."""
+
+    @classmethod
+    def unknown(cls, time: float) -> "Contacts":
+        """A frame about which nothing is known."""
+        return cls(time, np.full(len(CONTACT_NAMES), 0.1), np.full(len(CONTACT_NAMES), 0.1))
+
+
+@dataclass(frozen=True)
+class Observation:
+    """All that the estimator is told about one frame."""
+
+    keypoints: Keypoints
+    endpoints: Endpoints
+    contacts: Contacts
+
+    @property
+    def time(self) -> float:
+        """The frame's time."""
+        return self.keypoints.time

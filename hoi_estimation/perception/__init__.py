@@ -1,0 +1,1 @@
+"""From images to keypoints, tool endpoints and contact states."""

@@ -1,0 +1,45 @@
+"""Every setting, once, with its unit and default. Flags, YAML and ROS parameters derive from it."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from hoi_estimation.estimation.deviations import Deviations
+
+
+class Window(BaseModel):
+    """The sliding window of a stream."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    length: int = Field(12, ge=6, le=100, description="Frames that are solved together")
+    step: int = Field(3, ge=1, le=50, description="Frames between two solves")
+    lag: int = Field(3, ge=1, le=50, description="Later frames that an estimate waits for")
+    iterations: int = Field(3, ge=1, le=100, description="Solver iterations at each step")
+
+
+class Settings(BaseModel):
+    """What a user can say about the scene and the solver."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    tool: str = Field("none", description="A kind of tool, or the path of a tool's YAML file")
+    tool_mass: float | None = Field(None, ge=0.05, le=600, description="The tool's mass in kg")
+    tool_length: float | None = Field(None, ge=0.1, le=5, description="The tool's length in m")
+    mass: float = Field(74.6, ge=10, le=300, description="The person's mass in kg")
+    height: float = Field(1.74, ge=0.8, le=2.5, description="The person's height in m")
+    fps: float | None = Field(
+        None, ge=1, le=2000, description="The rate of capture in Hz, where the file's own is wrong"
+    )
+    person: tuple[float, float] | None = Field(
+        None, description="Follow whoever is at this pixel when the clip starts"
+    )
+    friction: float = Field(0.9, ge=0.05, le=2, description="The ground's coefficient of friction")
+    max_gap: float = Field(
+        0.5, ge=0, le=5, description="The longest time in s without the person that is bridged"
+    )
+    solver: Literal["fast", "box_fddp"] = Field(
+        "fast", description="Our solver, or Crocoddyl's stock SolverBoxFDDP"
+    )
+    window: Window = Window()
+    deviations: Deviations = Deviations()

@@ -1,0 +1,1 @@
+"""Synthetic scenes, and the scripts that make each shipped weight file."""
