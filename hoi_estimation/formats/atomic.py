@@ -94,7 +94,7 @@ def _workshop(parent: Path, name: str) -> Iterator[Path]:
 
 
 def _swap_in_stand_in(target: Path, draft: Path, obsolete: Collection[str], workshop: Path) -> bool:
-    """Put hard links to all that `target` is to hold in its place in one step, if the system can."""
+    """Replace `target` in one step by hard links to all it is to hold, if the system can."""
     if len(list(islice(target.rglob("*"), _MOST_LINKED))) == _MOST_LINKED:
         return False
     replaced = {*obsolete, *(entry.name for entry in draft.iterdir())}
