@@ -1,0 +1,82 @@
+"""Whether a video file is whole. FFmpeg plays what is there of a cut file, without complaint."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import BinaryIO
+
+
+def is_cut_short(path: Path) -> bool:
+    """Whether the container's own structure says that more bytes should follow."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        head = file.read(400)
+        for offset, signature, stated_end in _CONTAINERS:
+            if head.startswith(signature, offset):
+                return stated_end(file, size) > size
+    return False
+
+
+def _read(file: BinaryIO, position: int, count: int) -> bytes:
+    file.seek(position)
+    return file.read(count)
+
+
+def _mp4_end(file: BinaryIO, size: int) -> int:
+    position, kind = 0, b""
+    while position + 8 <= size:
+        head = _read(file, position, 16)
+        length = int.from_bytes(head[:4])
+        length = int.from_bytes(head[8:]) if length == 1 else length
+        # Phones append notes of their own, which are not boxes.
+        if length < 8 or (
+            position + length > size and head[4:8] not in (b"mdat", b"moov", b"moof")
+        ):
+            return size
+        position, kind = position + length, head[4:8]
+    return size + 1 if kind == b"moof" else position
+
+
+def _matroska_end(file: BinaryIO, size: int) -> int:
+    position = 0
+    while position < size:
+        head = _read(file, position, 20).ljust(20, b"\0")
+        id_bytes = 9 - head[0].bit_length()
+        length_bytes = 9 - head[id_bytes].bit_length()
+        unknown = 2 ** (7 * length_bytes) - 1
+        length = int.from_bytes(head[id_bytes : id_bytes + length_bytes]) & unknown
+        # A live recording leaves the lengths of its segment and clusters open: look inside.
+        position += id_bytes + length_bytes + (0 if length == unknown else length)
+        if head.startswith(b"\x18\x53\x80\x67") and length != unknown:
+            break
+    return position
+
+
+def _avi_end(file: BinaryIO, size: int) -> int:
+    position = 0
+    while (head := _read(file, position, 8)).startswith(b"RIFF"):
+        length = int.from_bytes(head[4:], "little")
+        if length == 0xFFFFFFFF:
+            return size
+        position += 8 + length
+    return position
+
+
+def _gif_end(file: BinaryIO, size: int) -> int:
+    return size if b"\0;" in _read(file, max(size - 8, 0), 8) else size + 1
+
+
+def _transport_stream_end(file: BinaryIO, size: int) -> int:
+    for start, packet in ((0, 188), (4, 192)):
+        if all(_read(file, start + packet * index, 1) == b"G" for index in range(4)):
+            return size + -size % packet
+    return size
+
+
+_CONTAINERS: tuple[tuple[int, bytes, Callable[[BinaryIO, int], int]], ...] = (
+    *((4, box, _mp4_end) for box in (b"ftyp", b"moov", b"mdat", b"wide")),
+    (0, b"\x1a\x45\xdf\xa3", _matroska_end),
+    (0, b"RIFF", _avi_end),
+    (0, b"GIF8", _gif_end),
+    (0, b"G", _transport_stream_end),
+    (4, b"G", _transport_stream_end),
+)

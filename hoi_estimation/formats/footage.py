@@ -1,0 +1,144 @@
+"""Footage of any kind as timed frames, read one at a time."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hoi_estimation.errors import InputError
+from hoi_estimation.formats.camera_file import read_calibration
+from hoi_estimation.formats.image_folder import ImageFolder, files_in
+from hoi_estimation.formats.limits import MAX_FOOTAGE_BYTES, check_file, check_length
+from hoi_estimation.formats.source import Source
+from hoi_estimation.formats.stills import SUFFIXES
+from hoi_estimation.formats.video import Video
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.camera import Camera
+from hoi_estimation.model.observation import Frame
+
+ASSUMED_RATE = 30.0
+"""In Hz, of images that have no times."""
+
+_BAG_SUFFIXES = (".mcap", ".db3")
+
+
+@dataclass(frozen=True)
+class Footage:
+    """The chosen part of a clip. Every pass over it reads the frames afresh."""
+
+    source: Source
+    clip_times: Floats
+    """Of every frame of the whole clip, in seconds from the first."""
+    first: int
+    """The number in the whole clip of the first chosen frame."""
+    count: int
+    camera: Camera | None
+    notes: list[str]
+    """What was assumed."""
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Width and height of the upright image."""
+        return self.source.size
+
+    @property
+    def times(self) -> Floats:
+        """Of the chosen frames."""
+        return self.clip_times[self.first : self.first + self.count]
+
+    @property
+    def rate(self) -> float:
+        """The mean rate of the chosen frames in Hz."""
+        return round((self.count - 1) / float(self.times[-1] - self.times[0]), 6)
+
+    def __iter__(self) -> Iterator[Frame]:
+        images = self.source.images(self.first, self.first + self.count)
+        return (Frame(float(time), image) for image, time in zip(images, self.times, strict=True))
+
+
+def open_footage(
+    path: Path | str,
+    fps: float | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    topic: str | None = None,
+    calibration: Path | str | None = None,
+) -> Footage:
+    """The frames of a video, folder of images or rosbag2 with `start` <= time < `end`.
+
+    `fps` is the true rate of capture, and `start` and `end` are in the time that it gives.
+    """
+    lens = read_calibration(calibration) if calibration else None
+    source = _open_source(Path(path), topic)
+    if source.count < 2:
+        raise InputError(f"{path} has only one frame. Give a clip: forces come from motion.")
+    times, timing_notes = _clip_times(source, fps)
+    first, stop = _choose(times, start, end, path)
+    check_length(stop - first, path)
+    lens = lens or source.calibration
+    camera, camera_notes = lens.camera(source.size, source.orientation) if lens else (None, [])
+    notes = source.notes + timing_notes + camera_notes
+    return Footage(source, times, first, stop - first, camera, notes)
+
+
+def is_bag(path: Path) -> bool:
+    """Whether a path is a rosbag2's folder, or one of its files."""
+    if path.is_dir():
+        return bool(files_in(path, _BAG_SUFFIXES)) or (
+            (path / "metadata.yaml").exists() and not files_in(path, SUFFIXES)
+        )
+    return path.suffix.lower() in _BAG_SUFFIXES
+
+
+def _open_source(path: Path, topic: str | None) -> Source:
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        check_file(path, MAX_FOOTAGE_BYTES)
+    if path.name == "metadata.yaml":
+        path = path.parent
+    if is_bag(path):
+        from hoi_estimation.formats.bag import Bag  # Slow to import.
+
+        return Bag(path, topic)
+    if path.is_dir():
+        return ImageFolder(path)
+    if path.suffix.lower() == ".bag":
+        raise InputError(f"{path} is a ROS 1 bag. Convert it with `rosbags-convert`.")
+    if path.suffix.lower() in SUFFIXES:
+        raise InputError(f"{path} is a single image. Give the folder that holds all the frames.")
+    return Video(path)
+
+
+def _clip_times(source: Source, fps: float | None) -> tuple[Floats, list[str]]:
+    evenly = np.arange(source.count) / (fps or ASSUMED_RATE)
+    if source.stamps is None:
+        note = f"The images have no times: {ASSUMED_RATE:g} Hz was assumed. Give theirs with --fps."
+        return evenly, [] if fps else [note]
+    if fps is None:
+        return source.stamps - source.stamps[0], []
+    # Where a steady camera dropped frames, the gaps are whole periods, and are kept.
+    steps = np.diff(source.stamps)
+    shortest = np.quantile(steps, 0.1, method="higher")
+    periods = steps / steps[np.abs(steps / shortest - 1) < 0.3].mean()
+    whole = np.maximum(periods.round(), 1)
+    if (np.abs(periods - whole) < 0.3).mean() < 0.95:
+        return evenly, [f"The frames' times are irregular: --fps spaced them evenly at {fps:g} Hz."]
+    dropped = int((whole - 1).sum())
+    note = f"The timestamps show {dropped} dropped frames: --fps keeps their gaps."
+    return np.concatenate([[0], whole.cumsum()]) / fps, [note] if dropped else []
+
+
+def _choose(times: Floats, start: float | None, end: float | None, path: object) -> tuple[int, int]:
+    start, end = start or 0.0, np.inf if end is None else end
+    if not 0 <= start < end:
+        raise InputError(
+            f"--start {start:g} and --end {end:g} choose nothing. Give 0 <= start < end, in seconds."
+        )
+    first, stop = np.searchsorted(times, np.array([start, end]) - 1e-6).tolist()
+    if stop - first < 2:
+        raise InputError(
+            f"--start and --end leave under two frames of {path}, which runs from 0 to "
+            f"{times[-1]:.2f} s. Choose a part of that."
+        )
+    return first, stop
