@@ -1,0 +1,24 @@
+"""hoi retarget: a person's motion as a robot's."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def retarget(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result of `hoi estimate`")],
+    robot: Annotated[str, typer.Option(help="g1, talos, or a robot's YAML file")] = "g1",
+    tool_mass: Annotated[
+        float | None,
+        typer.Option(metavar="KG", help="The robot's tool; by default one that it can lift"),
+    ] = None,
+) -> None:
+    """Retarget a result to a humanoid, and write DIR/<robot>.npz."""
+    from hoi_estimation.retargeting.robot import load_robot
+
+    humanoid = load_robot(robot)  # First, since it names a missing extra.
+    from hoi_estimation.retargeting.results import describe, motion_path, retarget_result
+
+    motion = retarget_result(folder, humanoid, tool_mass)
+    typer.echo(f"{describe(motion)}\nWrote {motion_path(folder, humanoid)}")
