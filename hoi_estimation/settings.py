@@ -1,8 +1,9 @@
 """Every setting, once, with its unit and default. Flags, YAML and ROS parameters derive from it."""
 
-from typing import Literal
+from pathlib import Path
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from hoi_estimation.estimation.deviations import Deviations
 
@@ -16,6 +17,12 @@ class Window(BaseModel):
     step: int = Field(3, ge=1, le=50, description="Frames between two solves")
     lag: int = Field(3, ge=1, le=50, description="Later frames that an estimate waits for")
     iterations: int = Field(3, ge=1, le=100, description="Solver iterations at each step")
+
+    @model_validator(mode="after")
+    def _check_length(self) -> Self:
+        if self.length <= self.step + self.lag:
+            raise ValueError("length must be more than step and lag together")
+        return self
 
 
 class Settings(BaseModel):
@@ -33,6 +40,9 @@ class Settings(BaseModel):
     )
     person: tuple[float, float] | None = Field(
         None, description="Follow whoever is at this pixel when the clip starts"
+    )
+    detector_weights: Path | None = Field(
+        None, description="A tool detector's weights, fine-tuned on your own frames"
     )
     friction: float = Field(0.9, ge=0.05, le=2, description="The ground's coefficient of friction")
     max_gap: float = Field(

@@ -1,9 +1,48 @@
 """The standard deviation of every term; its weight is one over that."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+def _deviation(default: float, description: str) -> Any:
+    return Field(default, ge=1e-4, le=1e6, description=description)
 
 
 class Deviations(BaseModel):
-    """Each holds for 1/25 s of video, so it means the same at any rate, resolution and mass."""
+    """Each holds for 1/25 s of video, so it means the same at any rate, resolution and mass.
+
+    A *load* is the weight of the person and the tool together.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    keypoint: float = _deviation(0.02, "A keypoint in the image, in m at the person")
+    endpoint: float = _deviation(0.03, "An end of the tool in the image, in m at the person")
+    first_guess: float = _deviation(0.1, "The detector's 3D guess across the view, in m")
+    first_guess_depth: float = _deviation(0.1, "The detector's 3D guess along the view, in m")
+    pose_prior: float = _deviation(3.0, "The pose prior, in its own standard deviations")
+    joint_limit: float = _deviation(0.02, "An angle beyond its limit, in rad")
+    ground: float = _deviation(0.02, "A point's height while on the ground, in m")
+    slip: float = _deviation(0.08, "A point's speed while it touches something fixed, in m/s")
+    grip: float = _deviation(0.015, "A hand's distance from the handle, in m")
+    sliding_grip: float = _deviation(0.5, "A sliding hand's speed along the handle, in m/s")
+    fixed_grip: float = _deviation(0.02, "A fixed hand's speed along the handle, in m/s")
+    speed: float = _deviation(10.0, "A joint's speed, in m/s")
+    acceleration: float = _deviation(15.0, "A joint's acceleration, in m/s^2")
+    angular_speed: float = _deviation(8.0, "A hinge's speed, in rad/s")
+    angular_acceleration: float = _deviation(80.0, "A hinge's acceleration, in rad/s^2")
+    tool_acceleration: float = _deviation(40.0, "The acceleration of a tool's end, in m/s^2")
+    residual_force: float = _deviation(0.03, "The force that no contact explains, in loads")
+    residual_moment: float = _deviation(0.02, "The moment that no contact explains, in loads m")
+    tool_residual: float = _deviation(0.05, "The same for the tool, in its own weights (and m)")
+    torque: float = _deviation(0.3, "A large joint's muscle torque, in loads m")
+    force: float = _deviation(1.0, "A contact's force, in loads")
+    sideways_force: float = _deviation(0.3, "A contact's horizontal force, in loads")
+    force_rate: float = _deviation(4.0, "The change of a contact's force, in loads/s")
+    # These are counted once, not once a frame.
+    pitch: float = _deviation(0.05, "The camera's pitch, in rad")
+    roll: float = _deviation(0.02, "The camera's roll, in rad")
+    zoom: float = _deviation(0.05, "The logarithm of an unknown focal length")
+    proportion: float = _deviation(0.015, "A bone's length over the table's")
+    tool_length: float = _deviation(0.03, "The tool's length over its kind's")

@@ -7,6 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.kinematics import Kinematics, PointSet
 from hoi_estimation.model.points import JOINT_POINTS, Point
 from hoi_estimation.model.skeleton import (
     BONES,
@@ -45,9 +46,14 @@ class Body:
         """In newtons."""
         return self.mass * GRAVITY
 
+    @property
+    def scales(self) -> Floats:
+        """What the table's lengths are multiplied by, for each of BONES."""
+        return self.height / REFERENCE_HEIGHT * self.proportions
+
     def scale(self, bone: str) -> float:
-        """What the table's lengths in a group are multiplied by."""
-        return self.height / REFERENCE_HEIGHT * float(self.proportions[BONES.index(bone)])
+        """One of `scales`, by name."""
+        return float(self.scales[BONES.index(bone)])
 
     def offset(self, joint: Joint) -> Floats:
         """A joint's position in its parent's frame."""
@@ -72,10 +78,7 @@ class Body:
 
     def positions(self, poses: Floats, points: Sequence[Point] = JOINT_POINTS) -> Floats:
         """(T, P, 3): where the points are in the world, for (T, POSE_SIZE) poses."""
-        links = [JOINT_NAMES.index(point.joint) for point in points]
-        offsets = np.array([[*self.point_offset(point), 1.0] for point in points])
-        frames = np.array([self.world_from_links(pose) for pose in poses])
-        return np.einsum("tpij,pj->tpi", frames[:, links, :3], offsets)
+        return Kinematics(poses, self.scales).positions(PointSet(points))
 
     @cached_property
     def ball_model(self) -> pin.Model:

@@ -1,0 +1,92 @@
+"""A whole clip, with hindsight."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.estimation.report import report
+from hoi_estimation.estimation.setup import Setup
+from hoi_estimation.estimation.stages import Start, solve_stages
+from hoi_estimation.model.camera import Camera
+from hoi_estimation.model.estimate import Estimate
+from hoi_estimation.model.observation import Observation
+from hoi_estimation.model.tool import Tool
+from hoi_estimation.settings import Settings
+
+WINDOW, OVERLAP = 200, 20
+"""Frames that are solved at once, which bounds the memory, and those solved again with the next."""
+_SURVEYS, _SURVEY_LENGTH = 4, 40
+
+
+def estimate_clip(
+    observations: Sequence[Observation],
+    camera: Camera,
+    tool: Tool | None,
+    settings: Settings,
+    progress: Callable[[int], None] | None = None,
+    last_stage: int = 3,
+) -> list[Estimate]:
+    """An estimate for each observation. `progress` is told how many more frames are done."""
+    setup, progress = Setup(camera, tool, settings), progress or (lambda _: None)
+    spans = _spans(observations, settings.max_gap)
+    runs = [Evidence.gather(observations[span], camera) for span in spans]
+    whole = len(runs) == 1 and len(runs[0]) <= WINDOW
+    start = None if whole else _survey(setup, runs)
+    solved: dict[int, Estimate] = {}
+    for span, evidence in zip(spans, runs, strict=True):
+        for t, estimate in enumerate(_solve_run(setup, evidence, start, last_stage), span.start):
+            solved[t] = estimate
+            progress(1)
+    progress(len(observations) - len(solved))
+    scene = solved[spans[0].start].scene if spans else setup.describe(setup.usual_scene())
+    return [solved.get(t) or Estimate(scene=scene, time=o.time) for t, o in enumerate(observations)]
+
+
+def _spans(observations: Sequence[Observation], max_gap: float) -> list[slice]:
+    """From a frame with the person to another, with no long gap between."""
+    seen = np.flatnonzero([observation.keypoints.found for observation in observations])
+    if not len(seen):
+        return []
+    steps = np.diff([observations[t].time for t in seen])
+    breaks = np.flatnonzero((steps <= 0) | (steps > longest_step(max_gap))) + 1
+    return [slice(int(run[0]), int(run[-1]) + 1) for run in np.split(seen, breaks)]
+
+
+def longest_step(max_gap: float) -> float:
+    """The time between two sightings of one motion: a gap, and a slow camera's frame."""
+    return max_gap + 0.1
+
+
+def _survey(setup: Setup, runs: list[Evidence]) -> Start | None:
+    """One scene for all windows, from pieces spread over the clip."""
+    pieces = [
+        run.frames(t, t + _SURVEY_LENGTH)
+        for run in runs
+        for t in range(0, len(run), _SURVEY_LENGTH)
+    ]
+    seen = np.array([piece.confidence.sum() for piece in pieces])
+    good = np.flatnonzero(seen >= 0.6 * seen.max(initial=0))
+    start = None
+    for group in np.array_split(good, _SURVEYS):
+        if len(group):
+            start = Start.after(solve_stages(setup, pieces[group[len(group) // 2]], start))
+    return start and replace(start, vary_scene=False)
+
+
+def _solve_run(
+    setup: Setup, evidence: Evidence, start: Start | None, last_stage: int
+) -> Iterator[Estimate]:
+    count = max(1, -(-(len(evidence) - OVERLAP) // (WINDOW - OVERLAP)))
+    edges = np.linspace(0, len(evidence) - OVERLAP, count + 1).astype(int)
+    for first, following in pairwise(edges):
+        solution = solve_stages(
+            setup, evidence.frames(first, following + OVERLAP), start, last=last_stage
+        )
+        if following == edges[-1]:
+            yield from report(solution.nodes, 0, len(solution.objective))
+        elif start:
+            yield from report(solution.nodes, 0, following - first)
+            start = start.within(solution, following - first)

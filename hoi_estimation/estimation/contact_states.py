@@ -1,0 +1,102 @@
+"""Which supports act: the recogniser's word, corrected where the motion contradicts it."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import logit
+
+from hoi_estimation.estimation import supports as s
+from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.model import points as p
+from hoi_estimation.model.arrays import Flags, Floats
+from hoi_estimation.model.skeleton import GRAVITY, JOINTS
+from hoi_estimation.model.tool import Tool
+
+_SHARES = np.array([joint.link.mass for joint in JOINTS])
+_FEET, _KNEES, _HANDS = slice(0, 2), slice(2, 4), slice(4, 6)
+# What a limb in contact may show in a motion fitted to the image alone: m, m/s.
+_HEIGHT, _SPEED = 0.12, 1.0
+_NEEDED = 0.6
+"""In body weights: a push this large cannot come from nowhere."""
+_SMOOTHING = 0.08
+"""In s."""
+_TOOL_HEIGHT, _TOOL_SPEED = 0.07, 0.3
+OF_TOOL = np.r_[s.TOOL_ENDS, s.TOOL_IN_FLIGHT]
+"""The supports that only a motion can tell."""
+
+
+def recognised(evidence: Evidence, tool: Tool | None) -> Flags:
+    """(T, SUPPORT_COUNT): what is more likely than not."""
+    return _supports(evidence, tool, _odds(evidence) > 0)
+
+
+def corrected(nodes: Nodes) -> Flags:
+    """The same, given a motion: what is high or fast lets go, and what must push does."""
+    evidence, tool = nodes.evidence, nodes.setup.tool
+    height = _by_limb(nodes.points(s.BODY_POINTS, nodes.now)[..., 2])
+    height[:, _HANDS] = 0
+    speeds = [_by_limb(np.linalg.norm(v, axis=2)) for v in _velocities(nodes)]
+    speed = np.minimum(*speeds)
+    odds = _odds(evidence) - (np.maximum(height, 0) / _HEIGHT) ** 2 - (speed / _SPEED) ** 2
+    touching = odds > 0
+
+    centre = np.einsum("j,tjk->tk", _SHARES, nodes.kinematics.joints)
+    lift = _smoothed(nodes, nodes.apply(nodes.second, centre)[:, 2]) / GRAVITY + 1
+    best = odds.max(axis=1, keepdims=True)
+    unexplained = (lift > _NEEDED)[:, None] & (best <= 0) & (best > -6)
+    touching |= unexplained & (odds > best - 1)
+
+    supports = _supports(evidence, tool, touching)
+    if tool:
+        _support_tool(nodes, tool, supports)
+    return supports
+
+
+def _velocities(nodes: Nodes) -> tuple[Floats, Floats]:
+    """Of BODY_POINTS, into each frame and out of it."""
+    moves = np.diff(nodes.kinematics.positions(s.BODY_POINTS), axis=0)
+    before, after = nodes.evidence.step_before, nodes.evidence.step_after
+    return moves[:-1] / before[:, None, None], moves[1:] / after[:, None, None]
+
+
+def _smoothed(nodes: Nodes, values: Floats) -> Floats:
+    width = _SMOOTHING / np.median(nodes.evidence.step)
+    return gaussian_filter1d(values, width, axis=0, mode="nearest")
+
+
+def _by_limb(values: Floats) -> Floats:
+    """(T, 6) for feet, knees and hands, from BODY_POINTS; a foot has its least vertex's."""
+    feet = values[:, s.VERTICES].reshape(-1, 4, 2).min(axis=1)
+    return np.hstack([feet, values[:, s.VERTICES.stop : -1]])
+
+
+def _odds(evidence: Evidence) -> Floats:
+    """(T, 6): the log odds that feet, knees and hands touch something fixed."""
+    fixed = evidence.fixed
+    feet = fixed[:, p.SOLES] + fixed[:, p.TOES]
+    return logit(np.clip(np.hstack([feet, fixed[:, p.KNEES], fixed[:, p.HANDS]]), 0, 1))
+
+
+def _supports(evidence: Evidence, tool: Tool | None, touching: Flags) -> Flags:
+    flat = evidence.fixed[:, p.SOLES] >= evidence.fixed[:, p.TOES]
+    feet = touching[:, _FEET]
+    fixed = np.hstack([feet & flat, feet & ~flat, touching[:, _KNEES.start :], feet[:, :1] & False])
+    on_tool = (evidence.on_tool > (1 - evidence.fixed) / 2) & (evidence.on_tool >= evidence.fixed)
+    on_tool &= tool is not None
+    on_tool[:, p.NECK] &= bool(tool and tool.rests_on_neck) | (evidence.on_tool[:, p.NECK] == 1)
+    return s.from_contacts(fixed, on_tool)
+
+
+def _support_tool(nodes: Nodes, tool: Tool, supports: Flags) -> None:
+    """An end that is low rests on the ground if it is still, and strikes it if it is being stopped."""
+    height = nodes.ends[1:-1, :, 2] - tool.end_radii
+    velocity = nodes.apply(nodes.central, nodes.ends)
+    speed = np.linalg.norm(_smoothed(nodes, velocity), axis=2)
+    falling = nodes.apply(nodes.backward, nodes.ends)[..., 2] < -2 * _TOOL_SPEED
+    stopped = falling & (nodes.apply(nodes.second, nodes.ends)[..., 2] > 1.5 * GRAVITY)
+    if tool.symmetric and tool.grip == "fixed":
+        height, speed = (np.tile(v.mean(axis=1, keepdims=True), 2) for v in (height, speed))
+    resting = (height < _TOOL_HEIGHT) & (speed < _TOOL_SPEED)
+    supports[:, s.TOOL_ENDS] = resting | (stopped & (height < 2 * _TOOL_HEIGHT))
+    seen = nodes.evidence.endpoint_confidence.min(axis=1) > 0.3
+    supports[:, s.TOOL_IN_FLIGHT] = seen & (speed.min(axis=1) > 3 * _TOOL_SPEED)

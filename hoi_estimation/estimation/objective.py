@@ -1,0 +1,105 @@
+"""Problem (1) to (4) over a run of frames: its variables, their bounds, and its cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hoi_estimation.estimation import supports as s
+from hoi_estimation.estimation import unknowns as u
+from hoi_estimation.estimation.arrival import Arrival
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.residual import normal_equations
+from hoi_estimation.estimation.terms import Term
+from hoi_estimation.model.arrays import Floats, Indices
+
+REFERENCE_RATE = 25.0
+"""A frame at this rate counts once; the sum over frames is the paper's integral."""
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The variables are one flat vector: each frame's configuration and forces, from the frame
+    before the first; the configuration after the last; the scene."""
+
+    start: Nodes
+    """The nodes at the starting point."""
+    terms: Sequence[Term]
+    arrival: Arrival
+    vary_motion: bool = True
+    vary_scene: bool = True
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def layout(self) -> u.Layout:
+        """Of each node's vector."""
+        return self.start.layout
+
+    @cached_property
+    def node_indices(self) -> Indices:
+        """(T, layout.size): each node's variables in the flat vector."""
+        layout = self.layout
+        frames = layout.stride * np.arange(len(self))[:, None] + np.arange(layout.scene_start)
+        scene = frames[-1, -1] + 1 + np.arange(u.SCENE_SIZE)
+        return np.hstack([frames, np.tile(scene, (len(self), 1))])
+
+    def flatten(self, unknowns: u.Unknowns) -> Floats:
+        """The flat vector."""
+        frames = np.hstack(
+            [unknowns.configurations[:-1], unknowns.forces[:, self.start.used_forces]]
+        )
+        return np.concatenate([frames.ravel(), unknowns.configurations[-1], unknowns.scene])
+
+    def unflatten(self, flat: Floats) -> u.Unknowns:
+        """From the flat vector, or from one node's."""
+        n = self.layout.configuration_size
+        frames = flat[: -u.SCENE_SIZE - n].reshape(-1, self.layout.stride)
+        forces = np.zeros((len(frames), s.FORCE_SIZE))
+        forces[:, self.start.used_forces] = frames[:, n:]
+        configurations = np.vstack([frames[:, :n], flat[-u.SCENE_SIZE - n : -u.SCENE_SIZE]])
+        return u.Unknowns(configurations, forces, flat[-u.SCENE_SIZE :])
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """Equation (4): the ground only pushes, and nothing acts without a contact."""
+        start = self.start.unknowns
+        active = s.active_parameters(self.start.supports)
+        lowest = np.where(np.arange(s.FORCE_SIZE) < s.PYRAMID_SIZE, 0, -np.inf)
+
+        def bound(motion: float, force: Floats | float, scene: Floats) -> Floats:
+            configurations = start.configurations
+            if self.vary_motion:
+                configurations = np.full_like(configurations, motion)
+            forces, scene = np.where(active, force, 0), scene if self.vary_scene else start.scene
+            return self.flatten(u.Unknowns(configurations, forces, scene))
+
+        scene_lower, scene_upper = self.start.setup.scene_bounds()
+        return bound(-np.inf, lowest, scene_lower), bound(np.inf, np.inf, scene_upper)
+
+    def evaluate(self, flat: Floats) -> "Evaluation":
+        """Every node at once."""
+        return Evaluation(replace(self.start, unknowns=self.unflatten(flat)), self.terms)
+
+    def evaluate_node(self, t: int, values: Floats) -> "Evaluation":
+        """One node, at its own vector."""
+        evidence, supports = self.start.evidence.frames(t, t + 1), self.start.supports[t : t + 2]
+        unknowns = self.unflatten(values)
+        node = replace(self.start, evidence=evidence, supports=supports, unknowns=unknowns)
+        return Evaluation(node, self.terms)
+
+
+class Evaluation:
+    """The terms at some nodes."""
+
+    def __init__(self, nodes: Nodes, terms: Sequence[Term]) -> None:
+        self._size = nodes.layout.size
+        self._shares = REFERENCE_RATE * nodes.evidence.step
+        self._residuals = [residual for term in terms for residual in term(nodes)]
+        self.cost = float(sum(residual.cost() @ self._shares for residual in self._residuals))
+
+    def normal_equations(self) -> Floats:
+        """See `residual.normal_equations`."""
+        return normal_equations(self._residuals, self._shares, self._size)

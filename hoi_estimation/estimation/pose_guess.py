@@ -1,0 +1,96 @@
+"""Poses to start from, in closed form from the detector's 3D guess."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.spatial.transform import Rotation
+
+from hoi_estimation.estimation import unknowns as u
+from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.estimation.setup import Setup
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.model.skeleton import (
+    COORDINATE_NAMES,
+    JOINT_NAMES,
+    JOINTS,
+    LOWER,
+    POSE_SIZE,
+    SIDES,
+    UPPER,
+)
+
+_SMOOTHING = 0.06
+"""In s."""
+_LIMBS = (("hip", "knee", "ankle", -1), ("shoulder", "elbow", "wrist", 1))
+"""Three joints, and whether the lower bone folds forward or back."""
+
+
+def guess_poses(setup: Setup, evidence: Evidence, scene: Floats) -> Floats:
+    """(T, POSE_SIZE), for the scene's camera."""
+    tracked, width = evidence.tracked, _SMOOTHING / np.median(evidence.step)
+
+    def filled(values: Floats) -> Floats:
+        columns = values[tracked].reshape(tracked.sum(), -1).T
+        rows = np.column_stack(
+            [np.interp(evidence.time, evidence.time[tracked], c) for c in columns]
+        )
+        return gaussian_filter1d(rows, width, axis=0, mode="nearest").reshape(values.shape)
+
+    world_from_camera = setup.world_from_camera(scene)
+    world_from_view = world_from_camera[:3, :3] @ evidence.camera_from_view
+    points = filled(evidence.relative @ world_from_view.swapaxes(1, 2))
+    at = {name: points[:, index] for index, name in enumerate(KEYPOINT_NAMES)}
+
+    poses = np.zeros((len(evidence), POSE_SIZE))
+    depth = setup.stature * np.exp(scene[u.ZOOM]) / evidence.magnification
+    depth = gaussian_filter1d(depth, 3 * width, mode="nearest")
+    ray = evidence.camera_from_view[:, :, 2] / evidence.camera_from_view[:, 2:, 2]
+    ray[:, :2] /= np.exp(scene[u.ZOOM])
+    poses[:, :3] = (depth[:, None] * ray) @ world_from_camera[:3, :3].T + world_from_camera[:3, 3]
+
+    left, right = (at[f"{side}_hip"] + at[f"{side}_shoulder"] for side in SIDES)
+    up = sum(at[f"{side}_shoulder"] - at[f"{side}_hip"] for side in SIDES)
+    trunk = _frame(np.asarray(up), np.cross(left - right, up))
+    poses[:, 3:6] = np.unwrap(_angles(trunk, np.eye(3)[[2, 0, 1]]), axis=0)
+    for side in SIDES:
+        for *joints, fold in _LIMBS:
+            names = [f"{side}_{joint}" for joint in joints]
+            bones = np.diff([np.einsum("tji,tj->ti", trunk, at[name]) for name in names], axis=0)
+            _aim_limb(poses, names, bones, fold)
+    return np.clip(poses, LOWER, UPPER)
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)
+
+
+def _frame(z: Floats, x: Floats) -> Floats:
+    """(T, 3, 3) rotations with this z, and x as near as may be; the nudges settle ties."""
+    z = _unit(z + np.array([0, 0, 1e-6]))
+    y = _unit(np.cross(z, x + np.array([1e-6, 1e-7, 0])))
+    return np.stack([np.cross(y, z), y, z], axis=2)
+
+
+def _angles(rotations: Floats, axes: Floats) -> Floats:
+    """(T, 3) turns about three perpendicular axes, one after another."""
+    sign = np.linalg.det(axes).round()
+    basis = axes * [[1], [1], [sign]]
+    rotation = Rotation.from_matrix(basis @ rotations @ basis.T)
+    return rotation.as_euler("XYZ", suppress_warnings=True) * [1, 1, sign]
+
+
+def _aim_limb(poses: Floats, names: list[str], bones: Floats, fold: int) -> None:
+    joint = JOINTS[JOINT_NAMES.index(names[0])]
+    first = COORDINATE_NAMES.index(f"{joint.name}_{joint.hinges[0].name}")
+    axes = np.array([hinge.axis for hinge in joint.hinges])
+    upper, lower = _unit(bones)
+    # A straight limb says nothing of its twist, so the untwisted limb has a say.
+    untwisted = _angles(_frame(-upper, np.cross(axes[0], upper)), axes)
+    untwisted[:, 2] = 0
+    turns = [Rotation.from_rotvec(untwisted[:, [i]] * axes[i]) for i in range(2)]
+    front = fold * lower + 0.3 * (turns[0] * turns[1]).apply([1, 0, 0])
+    angles = _angles(_frame(-upper, front), axes)
+    middle = (LOWER[first : first + 3] + UPPER[first : first + 3]) / 2
+    poses[:, first : first + 3] = (angles - middle + np.pi) % (2 * np.pi) - np.pi + middle
+    bend = np.arccos(np.clip((upper * lower).sum(axis=1), -1, 1))
+    poses[:, COORDINATE_NAMES.index(f"{names[1]}_flexion")] = bend

@@ -1,0 +1,79 @@
+"""What a term returns, and how terms add up to each node's gradient and Hessian."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hoi_estimation.model.arrays import Floats
+
+Blocks = list[tuple[int, Floats]]
+"""A Jacobian in pieces: the first column in the node's vector, and (T, G, k, columns) values.
+A piece may leave out leading axes along which it does not vary."""
+
+
+@dataclass(frozen=True)
+class Residual:
+    """G vectors of k errors at each of T nodes. The cost is half their weighted square."""
+
+    value: Floats
+    """(T, G, k)."""
+    weight: Floats | float
+    """One over the standard deviation; broadcasts to `value`."""
+    jacobian: Callable[[], Blocks]
+    """Called only at the points that the solver accepts."""
+    huber: float = np.inf
+    """The weighted length of a vector beyond which its cost grows linearly."""
+
+    @cached_property
+    def _length(self) -> Floats:
+        weighted = self.value * self.weight
+        return np.sqrt(np.einsum("tgk,tgk->tg", weighted, weighted))
+
+    def cost(self) -> Floats:
+        """(T,)."""
+        near = np.minimum(self._length, self.huber)
+        return (near * (self._length - near / 2)).sum(axis=1)
+
+    def effective_weight(self) -> Floats:
+        """(T, G, k): the weights of the least squares that has this cost's gradient."""
+        relief = np.sqrt(np.minimum(1, self.huber / np.maximum(self._length, 1e-12)))
+        return np.broadcast_to(self.weight * relief[..., None], self.value.shape)
+
+
+def normal_equations(residuals: Sequence[Residual], shares: Floats, size: int) -> Floats:
+    """(T, size + 1, size + 1): each node's Gauss-Newton Hessian, with its gradient as last column.
+
+    Only the upper triangle is to be read. `shares` (T,) multiplies each node's cost.
+    """
+    count = len(shares)
+    system = np.zeros((count, size + 1, size + 1))
+    for residual in residuals:
+        weight = residual.effective_weight() * np.sqrt(shares)[:, None, None]
+        used = weight.any(axis=(0, 2))
+        if not used.any():
+            continue
+        blocks = [
+            *sorted(residual.jacobian(), key=lambda b: b[0]),
+            (size, residual.value[..., None]),
+        ]
+        stacked = np.empty((*weight.shape, sum(block.shape[-1] for _, block in blocks)))
+        # Pieces that are neighbours in the node's vector are added in one go.
+        runs: list[list[int]] = []
+        column = 0
+        for start, block in blocks:
+            width = block.shape[-1]
+            np.multiply(block, weight[..., None], out=stacked[..., column : column + width])
+            if runs and runs[-1][0] + runs[-1][2] == start:
+                runs[-1][2] += width
+            else:
+                runs.append([start, column, width])
+            column += width
+        stacked = (stacked if used.all() else stacked[:, used]).reshape(count, -1, column)
+        product = stacked.swapaxes(1, 2) @ stacked
+        for i, (row, r, height) in enumerate(runs):
+            for start, c, width in runs[i:]:
+                piece = product[:, r : r + height, c : c + width]
+                system[:, row : row + height, start : start + width] += piece
+    return system

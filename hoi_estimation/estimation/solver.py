@@ -1,0 +1,210 @@
+"""The fast solver, and the choice between it and Crocoddyl's own."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import crocoddyl
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from hoi_estimation.estimation.action_model import EstimationProblem
+from hoi_estimation.estimation.arrival import Arrival
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.objective import Evaluation, Objective
+from hoi_estimation.estimation.sweep import Sweep
+from hoi_estimation.estimation.unknowns import Unknowns
+from hoi_estimation.model.arrays import Flags, Floats
+
+_HOLD = 1e12
+"""The curvature that keeps a variable on its bound. It still yields by a hair, to the side that
+tells whether the bound is needed."""
+_ACTIVE_SET_ROUNDS = 3
+_STEP_LENGTHS = (1.0, 0.4, 0.15)
+_LEAST_DAMPING = 1e-2
+
+
+@dataclass(frozen=True)
+class Point:
+    """The objective at a flat vector."""
+
+    objective: Objective
+    flat: Floats
+    evaluation: Evaluation
+    arrival: tuple[float, Floats, Floats]
+
+    @classmethod
+    def at(cls, objective: Objective, flat: Floats) -> "Point":
+        """Evaluate at the nearest point within the bounds."""
+        flat = np.clip(flat, *objective.bounds)
+        first = flat[objective.node_indices[0, objective.layout.arrival]]
+        return cls(objective, flat, objective.evaluate(flat), objective.arrival.expand(first))
+
+    @property
+    def cost(self) -> float:
+        """Of the nodes and the arrival."""
+        return self.evaluation.cost + self.arrival[0]
+
+    def linearise(self) -> "Linearisation":
+        """The normal equations, with the arrival cost in the first node's."""
+        systems, at = self.evaluation.normal_equations(), self.objective.layout.arrival
+        systems[0][np.ix_(at, at)] += self.arrival[2]
+        systems[0][at, -1] += self.arrival[1]
+        return Linearisation(self.objective, self.flat, systems)
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """The quadratic model of the objective about a point."""
+
+    objective: Objective
+    flat: Floats
+    systems: Floats
+
+    def step(self, damping: float) -> Floats:
+        """The damped Newton step within the bounds, by a few rounds of an active set."""
+        lower, upper = self.objective.bounds
+        indices, size = self.objective.node_indices.ravel(), len(self.flat)
+        gradient = np.bincount(indices, self.systems[:, :-1, -1].ravel(), size)
+        fixed = lower == upper
+        low = fixed | ((self.flat == lower) & (gradient > 0))
+        high = (self.flat == upper) & (gradient < 0)
+        for _ in range(_ACTIVE_SET_ROUNDS):
+            target = np.where(low, lower, np.where(high, upper, self.flat))
+            step = self._sweep(len(self.systems), low | high, target, damping).solve()
+            below, above = fixed | (self.flat + step < lower), self.flat + step > upper
+            settled = (
+                np.abs(np.clip(step, lower - self.flat, upper - self.flat) - step).max() < 1e-3
+            )
+            if settled and not (low & ~below).any():
+                break
+            low, high = below, above
+        return step
+
+    def arrival_after(self, count: int) -> Arrival:
+        """What the first `count` nodes, and all before them, say about the rest."""
+        layout, (lower, upper) = self.objective.layout, self.objective.bounds
+        held = (self.flat == lower) | (self.flat == upper)
+        rest = self._sweep(count, held, self.flat, _LEAST_DAMPING).rest
+        hessian = np.triu(rest[:-1, :-1]) + np.triu(rest[:-1, :-1], 1).T
+        at = self.objective.node_indices[count - 1, layout.stride :]
+        forces = np.arange(layout.configuration_size, layout.stride)
+        hessian[forces, forces] += _HOLD * held[at[forces]]
+        return Arrival(self.flat[at], hessian, rest[:-1, -1]).without(forces)
+
+    def _sweep(self, count: int, held: Flags, target: Floats, damping: float) -> Sweep:
+        slope = _HOLD * held * (self.flat - target)
+        return Sweep(self.systems[:count], self.objective.layout, damping + _HOLD * held, slope)
+
+
+class SweepSolver(crocoddyl.SolverAbstract):
+    """Levenberg-Marquardt with bounds on an `EstimationProblem`.
+
+    The integrator is linear, so a step needs no rollout, and all nodes are evaluated at once.
+    """
+
+    def __init__(self, problem: EstimationProblem) -> None:
+        super().__init__(problem)
+        self._problem = problem
+        self.tolerance = 0.0
+        """Stop once a full step gains less than this."""
+        self.linearisation: Linearisation | None = None
+
+    def solve(
+        self,
+        init_xs: list[Floats],
+        init_us: list[Floats],
+        maxiter: int = 100,
+        is_feasible: bool = True,
+        init_reg: float = 1.0,
+    ) -> bool:
+        """As any Crocoddyl solver: leaves `xs`, `us`, `cost` and `iter`, and says if it converged."""
+        objective, damping, converged = self._problem.objective, init_reg, False
+        point = Point.at(objective, self._problem.to_flat(init_xs))
+        for self.iter in range(1, maxiter + 1):  # noqa: B020
+            if not self.linearisation or self.linearisation.flat is not point.flat:
+                self.linearisation = point.linearise()
+            found = self._search(point, self.linearisation, damping)
+            if found is None:
+                damping = max(30 * damping, 10)
+                continue
+            length, better = found
+            converged, point = point.cost - better.cost < self.tolerance * length, better
+            damping = max(damping / 4 if length == 1 else damping * 2 / length, _LEAST_DAMPING)
+            if converged:
+                break
+        xs, us = self._problem.to_trajectory(point.flat)
+        xs[0], us[0] = self._problem.x0, xs[1] - self._problem.x0
+        self.xs, self.us, self.cost = xs, us, point.cost
+        return converged
+
+    @staticmethod
+    def _search(point: Point, model: Linearisation, damping: float) -> tuple[float, Point] | None:
+        try:
+            step = model.step(damping)
+        except np.linalg.LinAlgError:
+            return None
+        for length in _STEP_LENGTHS:
+            trial = Point.at(point.objective, point.flat + length * step)
+            if trial.cost <= point.cost:
+                return length, trial
+        return None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The result of `solve`."""
+
+    objective: Objective
+    unknowns: Unknowns
+    cost: float
+    iterations: int
+    linearisation: Linearisation | None
+    """From the last iteration, where the solver keeps it."""
+
+    @cached_property
+    def nodes(self) -> Nodes:
+        """The objective's nodes at the solution."""
+        start = self.objective.start
+        return replace(start, unknowns=self.unknowns, body=start.setup.body(self.unknowns.scene))
+
+    @property
+    def supports(self) -> Flags:
+        """From the frame before the first."""
+        return self.objective.start.supports
+
+    def arrival_after(self, count: int) -> Arrival:
+        """The arrival cost of a window that starts `count` frames later."""
+        flat = self.objective.flatten(self.unknowns)
+        with one_thread():
+            model = self.linearisation or Point.at(self.objective, flat).linearise()
+            return model.arrival_after(count)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """The matrices are so small that more BLAS threads only slow each other."""
+    return _libraries().limit(limits=1, user_api="blas")
+
+
+def solve(
+    objective: Objective, iterations: int, damping: float = 1.0, tolerance: float = 0.02
+) -> Solution:
+    """Minimise from `objective.start`, until an iteration gains under `tolerance` a frame."""
+    flat = np.clip(objective.flatten(objective.start.unknowns), *objective.bounds)
+    problem = EstimationProblem(objective, flat)
+    if objective.start.setup.settings.solver == "fast":
+        solver = SweepSolver(problem)
+        solver.tolerance = tolerance * len(objective)
+    else:
+        solver, damping = crocoddyl.SolverBoxFDDP(problem), 1e-9
+        solver.th_stop = max(tolerance * len(objective), 1e-9)
+    with one_thread():
+        solver.solve(*problem.to_trajectory(flat), iterations, True, damping)
+    flat = np.clip(problem.to_flat(list(solver.xs)), *objective.bounds)
+    linearisation = getattr(solver, "linearisation", None)
+    return Solution(objective, objective.unflatten(flat), solver.cost, solver.iter, linearisation)

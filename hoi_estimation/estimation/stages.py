@@ -1,0 +1,149 @@
+"""The paper's three stages: the motion; the forces for that motion; then both together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hoi_estimation.estimation import contact_states, terms
+from hoi_estimation.estimation import supports as s
+from hoi_estimation.estimation import unknowns as u
+from hoi_estimation.estimation.arrival import Arrival
+from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.objective import Objective
+from hoi_estimation.estimation.pose_guess import guess_poses
+from hoi_estimation.estimation.setup import Setup
+from hoi_estimation.estimation.solver import Solution, solve
+from hoi_estimation.estimation.tool_guess import guess_tool
+from hoi_estimation.model.arrays import Flags, Floats
+
+_ROUGH = 300.0
+"""The damping for a start that is far from the optimum."""
+
+
+@dataclass(frozen=True)
+class Start:
+    """What earlier frames hand on: always the scene, and the motion too if it is unbroken."""
+
+    arrival: Arrival
+    scene: Floats
+    vary_scene: bool = True
+    overlap: tuple[u.Unknowns, Flags] | None = None
+    """Unknowns and supports of the first frames."""
+
+    @classmethod
+    def after(cls, solution: Solution) -> "Start":
+        """For frames that come after a break."""
+        return cls(
+            solution.arrival_after(len(solution.objective)).of_scene(), solution.unknowns.scene
+        )
+
+    def within(self, solution: Solution, count: int) -> "Start":
+        """For a run that begins `count` frames into a solved one."""
+        overlap = (
+            solution.unknowns.frames(count, len(solution.objective)),
+            solution.supports[count:],
+        )
+        return Start(
+            solution.arrival_after(count), solution.unknowns.scene, self.vary_scene, overlap
+        )
+
+
+def make_nodes(setup: Setup, evidence: Evidence, supports: Flags, unknowns: u.Unknowns) -> Nodes:
+    """With the force parameters that the supports need."""
+    used = np.flatnonzero(s.active_parameters(supports).any(axis=0))
+    return Nodes(setup, setup.body(unknowns.scene), evidence, supports, used, unknowns)
+
+
+def motion_terms(setup: Setup) -> tuple[terms.Term, ...]:
+    """Those of stage 1."""
+    return terms.PERSON_MOTION + (terms.TOOL_MOTION if setup.tool else ())
+
+
+def force_terms(setup: Setup) -> tuple[terms.Term, ...]:
+    """Those of stage 2."""
+    return terms.PERSON_FORCES + (terms.TOOL_FORCES if setup.tool else ())
+
+
+def solve_stages(
+    setup: Setup,
+    evidence: Evidence,
+    start: Start | None = None,
+    iterations: int = 12,
+    last: int = 3,
+) -> Solution:
+    """Solve frames from scratch, with at most `iterations` a stage, up to stage `last`."""
+    start = start or _first_start(setup, evidence)
+    solution = _solve_motion(setup, evidence, start, iterations)
+    if last == 1:
+        return solution
+    supports = np.vstack([solution.supports[:1], contact_states.corrected(solution.nodes)])
+    if not start.overlap:
+        supports[0] = supports[1]
+    nodes = make_nodes(setup, evidence, supports, solution.unknowns)
+    forces = Objective(
+        nodes, force_terms(setup), start.arrival, vary_motion=False, vary_scene=False
+    )
+    solution = solve(forces, 2)
+    if last == 2:
+        return solution
+    every_term = motion_terms(setup) + force_terms(setup)
+    return solve(
+        Objective(solution.nodes, every_term, start.arrival, True, start.vary_scene), iterations, 10
+    )
+
+
+def _first_start(setup: Setup, evidence: Evidence) -> Start:
+    """A level camera, so high that the feet that touch the ground, or the lowest, are on it."""
+    scene = setup.usual_scene()
+    if setup.camera.world_from_camera is None:
+        nodes = _guess(setup, evidence, scene)
+        heights = nodes.points(s.GROUND_POINTS, nodes.now)[..., 2]
+        touching = nodes.supports[1:, s.BODY_ON_GROUND]
+        scene[u.HEIGHT] = -(
+            np.median(heights[touching]) if touching.any() else heights.min() - 0.05
+        )
+    return Start(Arrival.before_evidence(setup, scene[u.HEIGHT]), scene)
+
+
+def _guess(setup: Setup, evidence: Evidence, scene: Floats) -> Nodes:
+    configurations = np.zeros((len(evidence) + 2, setup.configuration_size))
+    configurations[:, u.POSE] = _with_neighbours(guess_poses(setup, evidence, scene))
+    supports = _with_neighbours(contact_states.recognised(evidence, setup.tool))[:-1]
+    unknowns = u.Unknowns(configurations, np.zeros((len(evidence) + 1, s.FORCE_SIZE)), scene)
+    return Nodes(setup, setup.body(scene), evidence, supports, np.arange(0), unknowns)
+
+
+def _with_neighbours(rows: np.ndarray) -> np.ndarray:
+    return np.pad(rows, ((1, 1), (0, 0)), mode="edge")
+
+
+def _solve_motion(setup: Setup, evidence: Evidence, start: Start, iterations: int) -> Solution:
+    nodes = _guess(setup, evidence, start.scene)
+    known = np.zeros((0, setup.configuration_size))
+    if start.overlap:
+        known, nodes.supports[0] = start.overlap[0].configurations[:-1], start.overlap[1][0]
+        angles = nodes.unknowns.configurations[:, 3:6]
+        angles += 2 * np.pi * np.round((known[-1, 3:6] - angles[len(known) - 1]) / (2 * np.pi))
+        nodes.unknowns.configurations[: len(known)] = known
+
+    def fit(nodes: Nodes, costs: tuple[terms.Term, ...], count: int, damping: float) -> Solution:
+        return solve(
+            Objective(nodes, costs, start.arrival, True, start.vary_scene), count, damping, 0.1
+        )
+
+    person = fit(nodes, terms.PERSON_MOTION, iterations, _ROUGH)
+    if not setup.tool:
+        return person
+    tries = []
+    for guess in guess_tool(person.nodes):
+        configurations = person.unknowns.configurations.copy()
+        configurations[len(known) :, u.ENDS.start :] = _with_neighbours(guess)[len(known) :]
+        unknowns = replace(person.unknowns, configurations=configurations)
+        tries.append(
+            fit(
+                replace(nodes, unknowns=unknowns), motion_terms(setup), iterations // 4, _ROUGH / 10
+            )
+        )
+    best = min(tries, key=lambda solution: solution.cost)
+    return fit(best.nodes, motion_terms(setup), iterations, 10)

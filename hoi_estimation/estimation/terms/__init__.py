@@ -1,0 +1,40 @@
+"""The costs, one a file. A term takes a run of `Nodes` and yields `Residual`s."""
+
+from collections.abc import Callable, Iterator
+
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.residual import Residual
+from hoi_estimation.estimation.terms.contact_forces import force_size, force_smoothness
+from hoi_estimation.estimation.terms.dynamics import dynamics
+from hoi_estimation.estimation.terms.first_guess import first_guess
+from hoi_estimation.estimation.terms.fixed_contact import fixed_contact, tool_on_ground
+from hoi_estimation.estimation.terms.grip import grip
+from hoi_estimation.estimation.terms.joint_limits import joint_limits
+from hoi_estimation.estimation.terms.pose_prior import pose_prior
+from hoi_estimation.estimation.terms.reprojection import (
+    endpoint_reprojection,
+    keypoint_reprojection,
+)
+from hoi_estimation.estimation.terms.smoothness import smoothness, tool_smoothness
+from hoi_estimation.estimation.terms.tool_dynamics import tool_dynamics
+from hoi_estimation.estimation.terms.tool_shape import tool_shape
+
+Term = Callable[[Nodes], Iterator[Residual]]
+
+PERSON_MOTION: tuple[Term, ...] = (
+    keypoint_reprojection,
+    first_guess,
+    pose_prior,
+    joint_limits,
+    fixed_contact,
+    smoothness,
+)
+TOOL_MOTION: tuple[Term, ...] = (
+    endpoint_reprojection,
+    tool_shape,
+    grip,
+    tool_on_ground,
+    tool_smoothness,
+)
+PERSON_FORCES: tuple[Term, ...] = (dynamics, force_size, force_smoothness)
+TOOL_FORCES: tuple[Term, ...] = (tool_dynamics,)

@@ -1,0 +1,67 @@
+"""The size of the contact forces, and their change in equation (15).
+
+The dynamics fix only the sum of the forces. These terms and the muscle torque share it out.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hoi_estimation.estimation import supports as s
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.residual import Blocks, Residual
+from hoi_estimation.model.arrays import Floats
+
+_LIMBS = np.eye(9)[:, [0, 1] * 4 + [2, 3, 4, 5, 6, 7, 8]]
+"""Sums the 15 points' forces into those of two feet, two knees, two tool ends and three holds."""
+_ENDS, _HOLDS = slice(4, 6), slice(6, 9)
+_LEVER = 0.05
+"""In m: a hand's usual moment over its usual force."""
+_TOOL_FORCE = 4.0
+"""The usual force on a swung tool, in its weights."""
+_STRIKE = 10.0
+"""The ground's usual force on a tool over a hand's."""
+
+
+def _usual_forces(nodes: Nodes) -> Floats:
+    """(T, 9) in body weights. A light tool takes little, however heavy the person."""
+    load = 1 + nodes.setup.tool_weight
+    on_tool = min(load, _TOOL_FORCE * nodes.setup.tool_weight) or load
+    usual = np.full((len(nodes), 9), load)
+    usual[:, _ENDS] = _STRIKE * on_tool
+    usual[:, _HOLDS] = np.where(nodes.supports[1:, s.GRIPS], on_tool, load)
+    return usual
+
+
+def force_size(nodes: Nodes) -> Iterator[Residual]:
+    """Each parameter, which centres the pressure under a sole, and each limb's sideways force."""
+    usual, used, sigma = _usual_forces(nodes), nodes.used_forces, nodes.sigma
+    at = nodes.layout.forces(0)
+    at_points = usual @ _LIMBS
+    pyramids = np.repeat(at_points[:, s.ON_GROUND], 4, axis=1) / 4
+    holds = np.kron(at_points[:, s.HOLDS], [1, 1, 1, _LEVER, _LEVER, _LEVER])
+    deviation = sigma.force * np.hstack([pyramids, holds])[:, used, None]
+    parameters = nodes.unknowns.forces[1:, used, None]
+    yield Residual(parameters, 1 / deviation, lambda: [(at, np.eye(len(used))[:, None])])
+
+    # A swung tool pulls sideways as hard as any other way.
+    fixed = np.ones_like(usual)
+    fixed[:, _HOLDS] = ~nodes.supports[1:, s.GRIPS]
+    yield Residual(
+        _LIMBS @ nodes.wrenches[1:, :, :2],
+        (fixed / (sigma.sideways_force * usual))[..., None],
+        lambda: [(at, np.tensordot(_LIMBS, nodes.basis[:, :2], 1))],
+    )
+
+
+def force_smoothness(nodes: Nodes) -> Iterator[Residual]:
+    """A force also rises from zero when its contact is made, and falls to it."""
+    rate = 1 / nodes.evidence.step_before[:, None, None]
+
+    def jacobian() -> Blocks:
+        block = rate[..., None] * np.tensordot(_LIMBS, nodes.basis[:, :3], 1)
+        return [(nodes.layout.forces(-1), -block), (nodes.layout.forces(0), block)]
+
+    change = rate * np.diff(_LIMBS @ nodes.wrenches[..., :3], axis=0)
+    weight = 1 / (nodes.sigma.force_rate * _usual_forces(nodes)[..., None])
+    yield Residual(change, weight, jacobian, huber=1.5)

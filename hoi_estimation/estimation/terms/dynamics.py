@@ -1,0 +1,90 @@
+"""Equations (11) and (12), and the muscle torque: M(q) a + b(q, v) - g(q) - J(q)' f.
+
+The first six rows have no muscle behind them and should be zero. The others are the torques.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pinocchio as pin
+
+from hoi_estimation.estimation import supports as s
+from hoi_estimation.estimation import unknowns as u
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.residual import Blocks, Residual
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.kinematics import PRECEDES, Kinematics, skew
+from hoi_estimation.model.skeleton import COORDINATE_NAMES, POSE_SIZE, ROOT_SIZE
+
+_STRENGTH = {
+    "ankle_eversion": 0.25,
+    "ankle_rotation": 0.25,
+    "neck": 0.25,
+    "elbow": 0.5,
+    "wrist": 0.2,
+}
+STRENGTH = np.array(
+    [next((v for k, v in _STRENGTH.items() if k in name), 1.0) for name in COORDINATE_NAMES]
+)
+"""Each hinge's usual torque over a large joint's."""
+_PRECEDES_OR_IS = PRECEDES | np.eye(POSE_SIZE, dtype=bool)
+
+
+def dynamics(nodes: Nodes) -> Iterator[Residual]:
+    """The residual wrench and the muscle torques, in body weights (times metres)."""
+    model, weight, sigma = nodes.body.hinge_model, nodes.setup.weight, nodes.sigma
+    data, poses = model.createData(), nodes.unknowns.configurations[:, u.POSE]
+    rates = nodes.apply(nodes.central, poses), nodes.apply(nodes.second, poses)
+    motion = list(zip(poses[1:-1], *rates, strict=True))
+    contacts = _ContactLoad(
+        Kinematics(poses[1:-1], nodes.body.scales), nodes.wrenches[1:, s.ON_BODY]
+    )
+    needed = np.array([pin.rnea(model, data, *state) / weight for state in motion])
+
+    def jacobian() -> Blocks:
+        partials = np.empty((3, len(nodes), POSE_SIZE, POSE_SIZE))
+        for t, state in enumerate(motion):
+            partials[:, t] = pin.computeRNEADerivatives(model, data, *state)
+        by_pose, by_velocity, by_acceleration = partials / weight
+        by_frame = {f: k[:, None, None] * by_acceleration for f, k in nodes.second.items()}
+        for frame, factor in nodes.central.items():
+            by_frame[frame] += factor[:, None, None] * by_velocity
+        by_frame[0] += by_pose - contacts.by_pose()
+        blocks = [(nodes.layout.at(frame, u.POSE), block) for frame, block in by_frame.items()]
+        blocks.append((nodes.layout.forces(0), -contacts.by_forces(nodes.basis[s.ON_BODY])))
+        return [(start, block[:, :, None]) for start, block in blocks]
+
+    deviation = sigma.torque * STRENGTH
+    deviation[:3], deviation[3:ROOT_SIZE] = sigma.residual_force, sigma.residual_moment
+    deviation *= 1 + nodes.setup.tool_weight
+    error = needed - contacts.value()
+    yield Residual(error[..., None], 1 / deviation[:, None], jacobian, huber=3.0)
+
+
+class _ContactLoad:
+    """J(q)' f, for (T, P, 6) wrenches at BODY_POINTS that are given in world axes."""
+
+    def __init__(self, kinematics: Kinematics, wrenches: Floats) -> None:
+        self._axes = kinematics.axes
+        self._linear = kinematics.by_pose(s.BODY_POINTS)
+        self._forces = wrenches[..., :3]
+        self._moments = s.BODY_POINTS.moved_by.T @ wrenches[..., 3:]
+
+    def value(self) -> Floats:
+        of_forces = np.einsum("tpij,tpi->tj", self._linear, self._forces)
+        return of_forces + (self._axes * self._moments).sum(axis=2)
+
+    def by_forces(self, basis: Floats) -> Floats:
+        angular = self._axes.swapaxes(1, 2)[:, None] * s.BODY_POINTS.moved_by[:, None]
+        jacobian = np.concatenate([self._linear, angular], axis=2).reshape(
+            len(angular), -1, POSE_SIZE
+        )
+        return jacobian.swapaxes(1, 2) @ basis.reshape(jacobian.shape[1], -1)
+
+    def by_pose(self) -> Floats:
+        # A hinge turns everything after it: a column J_j changes by axis_i x J_j for i up to j.
+        count = len(self._axes)
+        crossed = skew(self._forces).reshape(count, -1, 3).swapaxes(1, 2)
+        of_forces = self._axes @ (crossed @ self._linear.reshape(count, -1, POSE_SIZE))
+        of_moments = self._axes @ np.cross(self._axes, self._moments).swapaxes(1, 2)
+        return of_forces * _PRECEDES_OR_IS + ((of_forces + of_moments) * PRECEDES).swapaxes(1, 2)

@@ -1,0 +1,40 @@
+"""The detector's 3D guess, which knows from the look of a limb whether it points to or away.
+
+The paper only starts from such a guess. Keeping it as a term holds each limb on the right side.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hoi_estimation.estimation import unknowns as u
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.optics import Sight
+from hoi_estimation.estimation.residual import Blocks, Residual
+from hoi_estimation.estimation.terms.reprojection import MARKER_POINTS, SPREAD
+from hoi_estimation.model.arrays import Floats
+
+
+def first_guess(nodes: Nodes) -> Iterator[Residual]:
+    """The markers about their centre, seen from the camera, against the guess about its own."""
+    evidence, sigma = nodes.evidence, nodes.sigma
+    trust = evidence.confidence / SPREAD
+    share = trust**2 / np.maximum((trust**2).sum(axis=1, keepdims=True), 1e-12)
+
+    def centred(values: Floats) -> Floats:
+        return values - np.einsum("tp,tp...->t...", share, values)[:, None]
+
+    sight = Sight(nodes.setup, nodes.unknowns.scene, nodes.points(MARKER_POINTS, nodes.now))
+    error = sight.points @ evidence.camera_from_view - nodes.setup.stature * evidence.relative
+
+    def jacobian() -> Blocks:
+        view_from_camera = evidence.camera_from_view.swapaxes(1, 2)[:, None]
+        view_from_world = view_from_camera @ sight.camera_from_world
+        blocks = nodes.points_jacobian(MARKER_POINTS, nodes.now)
+        return [
+            *((start, view_from_world @ centred(block)) for start, block in blocks),
+            (nodes.layout.scene(u.CAMERA.start), view_from_camera @ centred(sight.by_camera())),
+        ]
+
+    deviation = np.array([sigma.first_guess, sigma.first_guess, sigma.first_guess_depth])
+    yield Residual(centred(error), trust[..., None] / deviation, jacobian, huber=1.5)

@@ -1,0 +1,44 @@
+"""Equation (6): the pose's improbability under a Gaussian mixture fitted to motion capture.
+
+As in SMPLify, the mixture's sum is taken as its largest part, which makes the cost a square.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.residual import Residual
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.skeleton import POSE_SIZE, ROOT_SIZE
+from hoi_estimation.resources import WEIGHTS
+
+ANGLES = slice(ROOT_SIZE, POSE_SIZE)
+
+
+@cache
+def _components() -> tuple[Floats, Floats]:
+    """Each component's residual as a matrix and an offset; its last row is the constant."""
+    with np.load(WEIGHTS / "pose_prior.npz") as file:
+        weights, means, covariances = (
+            file[k].astype(float) for k in ("weights", "means", "covariances")
+        )
+    whiten = np.linalg.inv(np.linalg.cholesky(covariances))
+    constant = np.linalg.slogdet(covariances)[1] - 2 * np.log(weights)
+    offsets = np.column_stack(
+        [-np.einsum("cij,cj->ci", whiten, means), np.sqrt(constant - constant.min())]
+    )
+    return np.pad(whiten, ((0, 0), (0, 1), (0, 0))), offsets
+
+
+def pose_prior(nodes: Nodes) -> Iterator[Residual]:
+    """The distance from the likeliest component."""
+    matrices, offsets = _components()
+    errors = np.tensordot(nodes.unknowns.configurations[1:-1, ANGLES], matrices, (1, 2)) + offsets
+    best = (errors**2).sum(axis=2).argmin(axis=1)
+    yield Residual(
+        errors[np.arange(len(nodes)), best, None],
+        1 / nodes.sigma.pose_prior,
+        lambda: [(nodes.layout.at(0, ANGLES), matrices[best, None])],
+    )

@@ -1,0 +1,121 @@
+"""A stream, causally: the same terms in a window that slides."""
+
+import numpy as np
+
+from hoi_estimation.estimation import contact_states
+from hoi_estimation.estimation import unknowns as u
+from hoi_estimation.estimation.clip import longest_step
+from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.estimation.objective import Objective
+from hoi_estimation.estimation.report import report
+from hoi_estimation.estimation.setup import Setup
+from hoi_estimation.estimation.solver import Solution, solve
+from hoi_estimation.estimation.stages import (
+    Start,
+    force_terms,
+    make_nodes,
+    motion_terms,
+    solve_stages,
+)
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.camera import Camera
+from hoi_estimation.model.estimate import Estimate
+from hoi_estimation.model.observation import Observation
+from hoi_estimation.model.tool import Tool
+from hoi_estimation.settings import Settings
+
+_FIRST_ITERATIONS = 8
+_DAMPING = 10.0
+_COASTING = 0.1
+"""In s: how long a velocity is expected to last."""
+
+
+class WindowEstimator:
+    """Gives one estimate for each observation, in order, `lag` to `lag + step - 1` frames later.
+
+    It starts at the first sight of the person. After a long gap it starts again in the same scene,
+    and afresh when time goes backwards.
+    """
+
+    def __init__(self, camera: Camera, tool: Tool | None, settings: Settings) -> None:
+        self._setup, self._window = Setup(camera, tool, settings), settings.window
+        self._start: Start | None = None
+        self._solution: Solution | None = None
+        self._frames: list[Observation] = []
+        """Those in the last solution, then those that wait for the next."""
+        self._reported = 0
+        self._unseen: list[Observation] = []
+        """Frames without the person, until it is clear whether the gap is short."""
+        self._time = -np.inf
+
+    def push(self, observation: Observation) -> list[Estimate]:
+        """The estimates that are now ready."""
+        ready = []
+        if observation.time <= self._time:
+            ready, self._start = self.flush(), None
+        elif self._frames:
+            gap = observation.time - self._frames[-1].time
+            if gap > longest_step(self._setup.settings.max_gap):
+                ready = self.flush()
+        self._time = observation.time
+        if not observation.keypoints.found:
+            self._unseen.append(observation)
+            return ready if self._frames else ready + self.flush()
+        self._frames += [*self._unseen, observation]
+        self._unseen = []
+        if len(self._frames) - self._reported >= self._window.step + self._window.lag:
+            ready += self._advance(self._window.lag)
+        return ready
+
+    def flush(self) -> list[Estimate]:
+        """Everything that is still owed. The next observation starts a new motion."""
+        ready = self._advance(0) if self._frames else []
+        if self._solution:
+            self._start = Start.after(self._solution)
+        scene = self._setup.describe(
+            self._start.scene if self._start else self._setup.usual_scene()
+        )
+        ready += [Estimate(scene=scene, time=observation.time) for observation in self._unseen]
+        self._solution, self._frames, self._unseen, self._reported = None, [], [], 0
+        return ready
+
+    def _advance(self, lag: int) -> list[Estimate]:
+        if self._solution is None:
+            evidence = Evidence.gather(self._frames, self._setup.camera)
+            self._solution = solve_stages(self._setup, evidence, self._start, _FIRST_ITERATIONS)
+        elif len(self._frames) > len(self._solution.objective):
+            self._solution = self._slide(self._solution)
+        first, self._reported = self._reported, len(self._frames) - lag
+        return report(self._solution.nodes, first, self._reported)
+
+    def _slide(self, last: Solution) -> Solution:
+        setup, solved = self._setup, len(last.objective)
+        gone = min(max(len(self._frames) - self._window.length, 0), self._reported - 1)
+        arrival = last.arrival_after(gone) if gone else last.objective.arrival
+        before = self._frames[gone].time - last.nodes.evidence.step_before[gone]
+        self._frames, self._reported = self._frames[gone:], self._reported - gone
+        evidence = Evidence.gather(self._frames, setup.camera, before)
+
+        kept = solved - gone
+        supports = np.vstack(
+            [last.supports[gone:], contact_states.recognised(evidence, setup.tool)[kept:]]
+        )
+        corrected = contact_states.corrected(last.nodes)[gone:]
+        supports[1 + self._reported : 1 + kept] = corrected[self._reported :]
+        supports[1 + kept :, contact_states.OF_TOOL] = corrected[-1, contact_states.OF_TOOL]
+
+        unknowns = last.unknowns.frames(gone, solved)
+        known = unknowns.configurations[:-1]
+        ahead = _coast(known, evidence, kept)
+        forces = np.pad(unknowns.forces, ((0, len(evidence) - kept), (0, 0)), mode="edge")
+        unknowns = u.Unknowns(np.vstack([known, ahead]), forces, unknowns.scene)
+        nodes = make_nodes(setup, evidence, supports, unknowns)
+        objective = Objective(nodes, motion_terms(setup) + force_terms(setup), arrival)
+        return solve(objective, self._window.iterations, _DAMPING)
+
+
+def _coast(known: Floats, evidence: Evidence, count: int) -> Floats:
+    """Configurations for the frames after the first `count`, and for one beyond."""
+    velocity = (known[-1] - known[-2]) / evidence.step_before[count - 1]
+    ahead = np.cumsum(evidence.step_after[count - 1 :])
+    return known[-1] + _COASTING * -np.expm1(-ahead / _COASTING)[:, None] * velocity

@@ -1,0 +1,119 @@
+"""Positions of points on the body, and their derivatives, for many poses at once.
+
+Pinocchio gives the same numbers a pose at a time. From Python that costs ten times as much, and it
+has no derivatives with respect to the bones' lengths.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.points import JOINT_POINTS, Point
+from hoi_estimation.model.skeleton import BONES, JOINT_NAMES, JOINTS, PARENTS, POSE_SIZE
+
+_EPSILON = np.cross(np.eye(3)[:, None], np.eye(3)[None]).transpose(0, 2, 1).reshape(3, 9)
+
+
+def skew(vectors: Floats) -> Floats:
+    """The (..., 3, 3) matrices that take the cross product with (..., 3) vectors."""
+    return (vectors.reshape(-1, 3) @ _EPSILON).reshape(*vectors.shape, 3)
+
+
+def _lineage(joint: int) -> list[int]:
+    return [*_lineage(PARENTS[joint]), joint] if joint >= 0 else []
+
+
+DESCENDS = np.array([np.isin(range(len(JOINTS)), _lineage(j)) for j in range(len(JOINTS))])
+"""(24, 24): whether the row's joint is the column's, or is carried by it."""
+OWNERS = np.array([0, 0, 0] + [j for j, joint in enumerate(JOINTS) for _ in joint.hinges])
+"""The joint of each coordinate."""
+PRECEDES = np.triu(DESCENDS[OWNERS][:, OWNERS].T, 1)
+"""Whether the row's coordinate carries the column's."""
+
+_AXES = np.array([hinge.axis for joint in JOINTS for hinge in joint.hinges])
+_TURN, _TURN_TWICE = skew(_AXES), skew(_AXES) @ skew(_AXES)
+
+
+class PointSet:
+    """Points whose positions are linear in the links' rotations and in the bones' scales."""
+
+    def __init__(self, points: Sequence[Point]) -> None:
+        self.links = np.array([JOINT_NAMES.index(point.joint) for point in points])
+        self.moved_by = DESCENDS[self.links][:, OWNERS].astype(float)
+        """(P, POSE_SIZE): 1 where a coordinate moves a point."""
+        steps = np.zeros((len(JOINTS), 3, len(points), len(BONES)))
+        for p, (point, link) in enumerate(zip(points, self.links, strict=True)):
+            steps[link, :, p, BONES.index(JOINTS[link].link.bone)] += point.offset
+            for j in _lineage(link)[1:]:
+                steps[PARENTS[j], :, p, BONES.index(JOINTS[j].bone)] += JOINTS[j].offset
+        self.steps = steps.reshape(-1, len(points), len(BONES))
+        """(72, P, B): the way from the pelvis to each point, by link axis and by bone."""
+
+
+_JOINTS = PointSet(JOINT_POINTS)
+
+
+class Kinematics:
+    """(T, POSE_SIZE) poses of a body whose BONES are `scales` times the table's. World axes."""
+
+    def __init__(self, poses: Floats, scales: Floats) -> None:
+        self.poses, self.scales = poses, scales
+        angles = poses.T[3:, :, None, None]
+        turns = np.sin(angles) * _TURN[:, None] + (1 - np.cos(angles)) * _TURN_TWICE[:, None]
+        turns += np.eye(3)
+        links: list[Floats] = []
+        hinge = 0
+        for joint, parent in zip(JOINTS, PARENTS, strict=True):
+            rotation = links[parent] if joint.parent else np.eye(3)
+            for _ in joint.hinges:
+                rotation = turns[hinge] = rotation @ turns[hinge]
+                hinge += 1
+            links.append(rotation)
+        self._hinge_rotations = turns
+        self._columns = np.stack(links, axis=2).reshape(len(poses), 3, -1)
+
+    @property
+    def rotations(self) -> Floats:
+        """(T, 24, 3, 3): world from link."""
+        return self._columns.reshape(len(self.poses), 3, -1, 3).swapaxes(1, 2)
+
+    @cached_property
+    def axes(self) -> Floats:
+        """(T, POSE_SIZE, 3): what each coordinate turns about; zero for the translations."""
+        axes = np.zeros((len(self.poses), POSE_SIZE, 3))
+        axes[:, 3:] = np.einsum("htij,hj->thi", self._hinge_rotations, _AXES)
+        return axes
+
+    @cached_property
+    def joints(self) -> Floats:
+        """(T, 24, 3)."""
+        return self.positions(_JOINTS)
+
+    def positions(self, points: PointSet) -> Floats:
+        """(T, P, 3)."""
+        offsets = self._columns @ (points.steps @ self.scales)
+        return offsets.swapaxes(1, 2) + self.poses[:, None, :3]
+
+    def by_pose(self, points: PointSet) -> Floats:
+        """(T, P, 3, POSE_SIZE): the derivative of the positions."""
+        count = len(self.poses)
+        levers = skew(-self.positions(points)).reshape(count, -1, 3)
+        jacobian = (levers @ self.axes.swapaxes(1, 2)).reshape(count, -1, 3, POSE_SIZE)
+        jacobian += self._at_origin[:, None]
+        jacobian *= points.moved_by[:, None]
+        return jacobian
+
+    def by_scale(self, points: PointSet) -> Floats:
+        """(T, P, 3, B): the derivative of the positions."""
+        steps = points.steps.reshape(len(points.steps), -1)
+        flat = self._columns.reshape(-1, len(steps)) @ steps
+        return flat.reshape(len(self.poses), 3, -1, len(BONES)).swapaxes(1, 2)
+
+    @cached_property
+    def _at_origin(self) -> Floats:
+        """(T, 3, POSE_SIZE): how each coordinate moves a point at the world's origin."""
+        motion = np.cross(self.joints[:, OWNERS], self.axes)
+        motion[:, :3] = np.eye(3)
+        return np.ascontiguousarray(motion.swapaxes(1, 2))
