@@ -42,8 +42,7 @@ def whole_folder(path: Path, obsolete: Collection[str] = ()) -> Iterator[Path]:
     """
     with _explained(path):
         target = Path(os.path.realpath(path))
-        if target.exists() and not target.is_dir():
-            raise InputError(f"{path} is a file. Give the name of a folder to write into.")
+        check_folder(path)
         cramped = target.is_mount() or (target.is_dir() and not os.access(target.parent, os.W_OK))
         with _workshop(target if cramped else target.parent, target.name) as workshop:
             draft = workshop / "draft"
@@ -59,6 +58,17 @@ def whole_folder(path: Path, obsolete: Collection[str] = ()) -> Iterator[Path]:
                 _exchange(workshop / "stand-in", target)
             else:
                 _move_entries(draft, target, obsolete, workshop)
+
+
+def check_folder(path: Path) -> None:
+    """Refuse, before any slow work, a folder that could not be made or written into."""
+    with _explained(path):
+        target = Path(os.path.realpath(path))
+        nearest = next(folder for folder in (target, *target.parents) if folder.exists())
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file. Give the name of a folder to write into.")
+        if not os.access(nearest, os.W_OK | os.X_OK):
+            raise OSError(errno.EACCES, "")
 
 
 @contextmanager

@@ -1,14 +1,16 @@
 """batch.csv: one row for each clip of a batch."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
-from hoi_estimation.errors import InputError
 from hoi_estimation.formats.atomic import whole_file
+from hoi_estimation.formats.csv_text import as_text, from_text
+from hoi_estimation.formats.table import read_table
+from hoi_estimation.formats.text import FORMAT_VERSION, check_version, validate
 
 FILE_NAME = "batch.csv"
 
@@ -16,11 +18,40 @@ FILE_NAME = "batch.csv"
 class BatchRow(BaseModel):
     """`clip` names the result's folder, beside the table. `quality` is that of its summary."""
 
-    clip: str
+    clip: str = Field(pattern=r"^[^/.][^/]*$")
     status: Literal["done", "failed"]
     quality: float = Field(0.0, ge=0, le=1)
     frames: int = 0
-    warnings: str = ""
+    doubts: str = ""
+    """Their kinds, parted by spaces."""
     error: str = ""
-    input: str
-    format_version: int = Field(1, ge=1, le=1)
+    input: str = ""
+
+
+_COLUMNS = (*BatchRow.model_fields, "format_version")
+
+
+def write_batch(folder: Path, rows: Iterable[BatchRow]) -> None:
+    """Write the table whole or not at all."""
+    with (
+        whole_file(folder / FILE_NAME) as draft,
+        draft.open("w", newline="", encoding="utf-8") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(_COLUMNS)
+        for row in rows:
+            writer.writerow([*(as_text(str(value)) for _, value in row), FORMAT_VERSION])
+
+
+def read_batch(folder: Path | str) -> list[BatchRow]:
+    """Read the table in a batch's folder, also after a spreadsheet has saved it."""
+    rows = []
+    for row in read_table(Path(folder) / FILE_NAME, _COLUMNS):
+        check_version(row.number("format_version") or FORMAT_VERSION, row.place)
+        cells: dict[str, object] = {name: row.number(name) or 0 for name in ("quality", "frames")}
+        cells |= {name: from_text(row.text(name)) for name in ("clip", "status", "doubts")}
+        checked = validate(BatchRow, cells, row.place)
+        # These are only shown, so they may hold anything.
+        shown = {name: from_text(row.text(name)) for name in ("error", "input")}
+        rows.append(checked.model_copy(update=shown))
+    return rows

@@ -10,21 +10,14 @@ from hoi_estimation.errors import InputError
 FILE_NAME = "summary.json"
 
 
-class Stretch(BaseModel):
-    """Frames `first` to `last` of the trajectory, both included, and their times in seconds."""
+class Doubt(BaseModel):
+    """Rows `first` to `last` of the trajectory, both included, are not to be trusted."""
 
+    kind: str
     first: int
     last: int
     start: float
     end: float
-
-
-class Doubt(BaseModel):
-    """A reason not to trust some frames or, with no stretches, a remark on the whole clip."""
-
-    kind: str
-    message: str
-    stretches: list[Stretch] = []
 
 
 class Summary(BaseModel):
@@ -36,13 +29,21 @@ class Summary(BaseModel):
     duration: float
     quality: float
     assumptions: list[str]
-    warnings: list[Doubt]
-    measures: dict[str, float | None]
+    warnings: list[str]
+    doubts: list[Doubt]
+    reprojection_error: float | None
+    residual_force: float | None
     settings: dict[str, Any]
     options: dict[str, Any]
-    seconds: dict[str, float]
-    checksums: dict[str, str]
+    seconds: dict[str, float] = {}
+    notes: list[str] = []
+    checksums: dict[str, str] = {}
     fingerprint: str
+
+
+def printable(text: object) -> str:
+    """Text that can be stored: bytes of a file's name that are not UTF-8 become question marks."""
+    return str(text).encode(errors="replace").decode()
 
 
 def save_summary(path: Path, summary: Summary) -> None:

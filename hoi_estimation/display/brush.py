@@ -1,0 +1,70 @@
+"""Smooth 2D shapes on an RGB image, at fractions of a pixel."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from hoi_estimation.display.palette import NIGHT, Colour
+from hoi_estimation.model.arrays import Floats, Image
+
+_SHIFT = 4
+_FAR = 10_000
+"""Pixels beyond which a point is drawn nearer, to keep OpenCV's integers from overflowing."""
+_FONT = cv2.FONT_HERSHEY_SIMPLEX
+
+
+def _fixed(pixels: Floats) -> NDArray[np.int32]:
+    return (np.minimum(np.maximum(pixels, -_FAR), _FAR) * 2**_SHIFT).astype(np.int32)
+
+
+def disc(image: Image, centre: Floats, radius: float, colour: Colour) -> None:
+    """A filled circle."""
+    size = int(min(radius, _FAR) * 2**_SHIFT)
+    cv2.circle(image, _fixed(centre).tolist(), size, colour, -1, cv2.LINE_AA, _SHIFT)
+
+
+def line(image: Image, points: Floats, colour: Colour, width: float = 1) -> None:
+    """A line through (N, 2) points."""
+    cv2.polylines(image, [_fixed(points)], False, colour, max(round(width), 1), cv2.LINE_AA, _SHIFT)
+
+
+def polygon(image: Image, corners: Floats, colour: Colour) -> None:
+    """A filled convex shape."""
+    cv2.fillConvexPoly(image, _fixed(corners), colour, cv2.LINE_AA, _SHIFT)
+
+
+def capsule(image: Image, ends: Floats, radii: Floats, colour: Colour) -> None:
+    """Two discs and all that lies between them."""
+    along = ends[1] - ends[0]
+    across = np.array([-along[1], along[0]]) / max(np.hypot(*along), 1e-6) * radii[:, None]
+    polygon(image, np.concatenate([ends + across, (ends - across)[::-1]]), colour)
+    for end, radius in zip(ends, radii, strict=True):
+        disc(image, end, radius, colour)
+
+
+def arrow(image: Image, tail: Floats, tip: Floats, width: float, colour: Colour) -> None:
+    """An arrow with a dark edge, which shows on any background."""
+    length = float(np.hypot(*(tip - tail)))
+    if length < 2 * width:
+        return
+    along = (tip - tail) / length
+    across = np.array([-along[1], along[0]])
+    head = min(4.5 * width, 0.7 * length)
+    base = tip - head * along
+    corners = np.array([tip, base + 0.45 * head * across, base - 0.45 * head * across])
+    line(image, np.array([tail, base]), NIGHT, width + 2)
+    line(image, corners[[0, 1, 2, 0]], NIGHT, 3)
+    line(image, np.array([tail, base]), colour, width)
+    polygon(image, corners, colour)
+
+
+def text(image: Image, words: str, x: float, y: float, size: float, colour: Colour) -> float:
+    """Write from `x` on, centred on the height `y`, `size` pixels tall. Returns where it ends."""
+    place = round(x), round(y + 0.36 * size)
+    cv2.putText(image, words, place, _FONT, size / 28, colour, 1, cv2.LINE_AA)
+    return x + text_width(words, size)
+
+
+def text_width(words: str, size: float) -> float:
+    """In pixels."""
+    return float(cv2.getTextSize(words, _FONT, size / 28, 1)[0][0])

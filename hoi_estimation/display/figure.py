@@ -1,0 +1,98 @@
+"""One estimate as shapes in the world, for any view to draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hoi_estimation.display.palette import SLATE, TOOL, Colour, mix, side_colour
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.estimate import Estimate, Scene
+from hoi_estimation.model.points import CONTACT_NAMES, Point
+from hoi_estimation.model.skeleton import GRAVITY, REFERENCE_HEIGHT, SIDES
+
+_ARROW_LENGTH = 0.9
+"""Metres for the weight of person and tool."""
+
+_FACE = (Point("chin", "head", (0.035, 0, -0.02)), Point("crown", "head", (0.01, 0, 0.065)))
+_FEET = tuple(
+    Point(f"{side}_{name}", f"{side}_ankle", offset)
+    for side in SIDES
+    for name, offset in (("heel", (-0.03, 0, -0.04)), ("tip", (0.16, 0, -0.05)))
+)
+# From, to, and the radius in metres at each. A bone takes the colour of its second end.
+_TRUNK = (
+    ("pelvis", "spine2", 0.085, 0.08),
+    ("spine2", "spine3", 0.08, 0.095),
+    ("spine3", "neck", 0.095, 0.05),
+    ("neck", "head", 0.04, 0.04),
+    ("chin", "crown", 0.06, 0.085),
+)
+_LIMBS = (
+    ("pelvis", "{}_hip", 0.05, 0.065),
+    ("{}_hip", "{}_knee", 0.068, 0.048),
+    ("{}_knee", "{}_ankle", 0.048, 0.032),
+    ("{}_heel", "{}_tip", 0.035, 0.025),
+    ("{}_collar", "{}_shoulder", 0.04, 0.048),
+    ("{}_shoulder", "{}_elbow", 0.046, 0.035),
+    ("{}_elbow", "{}_wrist", 0.035, 0.025),
+    ("{}_wrist", "{}_hand", 0.025, 0.034),
+)
+_BONES = (*_TRUNK, *((a.format(s), b.format(s), r, t) for s in SIDES for a, b, r, t in _LIMBS))
+_NAMES = list(dict.fromkeys(name for bone in _BONES for name in bone[:2]))
+_POINTS = [{p.name: p for p in (*_FACE, *_FEET)}.get(name, Point(name, name)) for name in _NAMES]
+_ENDS = np.array([[_NAMES.index(name) for name in bone[:2]] for bone in _BONES])
+_RADII = np.array([bone[2:] for bone in _BONES])
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Positions are in the world, in metres."""
+
+    ends: Floats
+    """(B, 2, 3) of each bone, then of the tool's parts."""
+    radii: Floats
+    """(B, 2)."""
+    colours: list[Colour]
+    contacts: list[str]
+    """The names of those that touch."""
+    origins: Floats
+    """(C, 3)."""
+    arrows: Floats
+    """(C, 3): each contact's force on the person, to one scale for the whole clip."""
+    newtons: Floats
+    """(C,)."""
+
+
+class Sculptor:
+    """Makes the figures of one scene."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._body = scene.body()
+        self._radii = _RADII * scene.height / REFERENCE_HEIGHT
+        load = 0.0 if scene.tool == "none" else scene.tool_mass
+        self._metres_per_newton = _ARROW_LENGTH / ((scene.mass + load) * GRAVITY)
+
+    def figure(self, estimate: Estimate) -> Figure:
+        """The figure of a valid estimate. A bridged one is grey."""
+        ends = self._body.positions(estimate.pose[None], _POINTS)[0, _ENDS]
+        radii, colours = self._radii, [side_colour(bone[1]) for bone in _BONES]
+        if np.isfinite(estimate.tool_endpoints).all():
+            # In pieces, so that each can be in front of or behind the body by itself.
+            knots = np.linspace(*estimate.tool_endpoints, 5)
+            pieces = np.stack([knots, knots[[1, 2, 3, 4, 4]]], axis=1)
+            ends = np.concatenate([ends, pieces])
+            radii = np.concatenate([radii, [[0.018] * 2] * 4, [[0.05] * 2]])
+            colours += [TOOL] * len(pieces)
+        if not estimate.tracked:
+            colours = [mix(colour, SLATE, 0.75) for colour in colours]
+        touching = np.flatnonzero(estimate.contact_states)
+        forces = np.nan_to_num(estimate.contact_wrenches[touching, :3])
+        return Figure(
+            ends=ends,
+            radii=radii,
+            colours=colours,
+            contacts=[CONTACT_NAMES[index] for index in touching],
+            origins=estimate.contact_positions[touching],
+            arrows=forces * self._metres_per_newton,
+            newtons=np.linalg.norm(forces, axis=1),
+        )

@@ -1,0 +1,127 @@
+"""forces.png: every contact's force against time, with body weight marked."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hoi_estimation.display.palette import DOUBT, MIDDLE, NIGHT, SLATE, Colour, mix, side_colour
+from hoi_estimation.formats.summary_file import Doubt
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.estimate import Trajectory
+from hoi_estimation.model.points import CONTACT_NAMES
+from hoi_estimation.model.skeleton import GRAVITY
+from hoi_estimation.review.stretches import runs
+
+_PANELS = {"Feet": ("sole", "toes"), "Knees": ("knee",), "Hands": ("hand",), "Neck": ("neck",)}
+
+
+def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt]) -> None:
+    """Write the picture. Parts of the body that never touch anything get no panel."""
+    touched = np.flatnonzero(trajectory.contact_states.any(axis=0))
+    panels = {
+        title: contacts
+        for title, parts in _PANELS.items()
+        if (contacts := [k for k in touched if CONTACT_NAMES[k].endswith(parts)])
+    }
+    heights = [2.3, *[1.8] * len(panels), 2.0]
+    figure = Figure(figsize=(11, sum(heights) + 0.8), dpi=120, layout="constrained")
+    rows = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+
+    _plot_total(rows[0], trajectory)
+    for axes, (title, contacts) in zip(rows[1:], panels.items(), strict=False):
+        _plot_contacts(axes, trajectory, contacts)
+        _finish(axes, title, trajectory)
+    _plot_states(rows[-1], trajectory)
+
+    doubtful = np.zeros(len(trajectory), bool)
+    for doubt in doubts:
+        doubtful[doubt.first : doubt.last + 1] = True
+    edges = _edges(trajectory.time)
+    for axes in rows:
+        _plain(axes)
+        spans = [(edges[first], edges[last + 1] - edges[first]) for first, last in runs(doubtful)]
+        shade = {"color": _rgb(DOUBT), "alpha": 0.1, "linewidth": 0, "zorder": 0}
+        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), **shade)
+    if doubts:
+        kinds = ", ".join(dict.fromkeys(doubt.kind.replace("_", " ") for doubt in doubts))
+        rows[0].set_title(f"Shaded, in doubt: {kinds}", loc="right", size=9, color=_rgb(DOUBT))
+    rows[-1].set(xlabel="Time (s)", xlim=(edges[0], edges[-1]))
+    figure.savefig(path)
+
+
+def _plot_total(axes: Axes, trajectory: Trajectory) -> None:
+    time, total = trajectory.time, trajectory.contact_wrenches[..., :3].sum(axis=1)
+    unexplained = np.linalg.norm(trajectory.residual_wrench[:, :3], axis=1)
+    _curve(axes, time, total[:, 2], "vertical", mix(NIGHT, SLATE, 0.3))
+    axes.plot(time, np.hypot(*total[:, :2].T), color="#14a38b", linewidth=1.3, label="horizontal")
+    axes.plot(time, unexplained, color=_rgb(DOUBT), linewidth=1, label="unexplained")
+    scene = trajectory.scene
+    if scene.tool != "none":
+        weight = scene.tool_mass * GRAVITY
+        label = f"tool's weight, {weight:.0f} N"
+        axes.axhline(weight, color="#9b59d0", linestyle=":", linewidth=1, label=label)
+    _finish(axes, "All contacts together", trajectory)
+
+
+def _plot_contacts(axes: Axes, trajectory: Trajectory, contacts: Sequence[int]) -> None:
+    for contact in contacts:
+        force = np.linalg.norm(trajectory.contact_wrenches[:, contact, :3], axis=1)
+        # Out of contact the curve is left out, but for the frames that take it down to zero.
+        near = np.convolve(trajectory.contact_states[:, contact], np.ones(3))[1:-1] > 0
+        name = CONTACT_NAMES[contact]
+        shown = np.where(near, force, np.nan)
+        _curve(axes, trajectory.time, shown, name.replace("_", " "), _colour(name))
+
+
+def _plot_states(axes: Axes, trajectory: Trajectory) -> None:
+    edges = _edges(trajectory.time)
+    for row, name in enumerate(CONTACT_NAMES):
+        on_tool = trajectory.contact_on_tool[:, row]
+        for flags, hatch in ((trajectory.contact_states[:, row] & ~on_tool, ""), (on_tool, "////")):
+            spans = [(edges[first], edges[last + 1] - edges[first]) for first, last in runs(flags)]
+            style = {"facecolor": _rgb(_colour(name)), "edgecolor": "white", "linewidth": 0}
+            axes.broken_barh(spans, (row - 0.36, 0.72), hatch=hatch, **style)
+    axes.set_yticks(range(len(CONTACT_NAMES)), [name.replace("_", " ") for name in CONTACT_NAMES])
+    axes.set_ylim(len(CONTACT_NAMES) - 0.4, -0.6)
+    hatched = " (hatched: with the tool)" if trajectory.contact_on_tool.any() else ""
+    axes.set_title(f"In contact{hatched}", loc="left", size=11, weight="bold")
+
+
+def _curve(axes: Axes, time: Floats, force: Floats, label: str, colour: Colour) -> None:
+    axes.plot(time, force, color=_rgb(colour), linewidth=1.7, label=label)
+    axes.fill_between(time, force, color=_rgb(colour), alpha=0.1, linewidth=0)
+
+
+def _finish(axes: Axes, title: str, trajectory: Trajectory) -> None:
+    weight = trajectory.scene.mass * GRAVITY
+    label = f"body weight, {weight:.0f} N"
+    axes.axhline(weight, color=_rgb(SLATE), linestyle="--", linewidth=1, label=label)
+    axes.set_ylim(min(axes.dataLim.ymin, 0), 1.08 * max(axes.dataLim.ymax, weight))
+    axes.set_title(title, loc="left", size=11, weight="bold")
+    axes.set_ylabel("Force (N)", size=9)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+
+
+def _plain(axes: Axes) -> None:
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.spines["bottom"].set_color(_rgb(SLATE))
+    axes.tick_params(labelsize=9, length=0)
+    axes.grid(color=_rgb(MIDDLE), linewidth=0.7)
+    axes.set_axisbelow(True)
+
+
+def _edges(time: Floats) -> Floats:
+    """(T + 1,): when each frame begins to hold, and when the last one ends."""
+    return np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:] + 1e-3])
+
+
+def _colour(contact: str) -> Colour:
+    colour = SLATE if contact == "neck" else side_colour(contact)
+    return mix(colour, NIGHT, 0.4) if contact.endswith("toes") else colour
+
+
+def _rgb(colour: Colour) -> str:
+    return "#{:02x}{:02x}{:02x}".format(*colour)

@@ -1,0 +1,24 @@
+"""The colours that the video, the plot and the viewer share, as RGB."""
+
+Colour = tuple[int, int, int]
+
+LEFT: Colour = (56, 170, 245)
+RIGHT: Colour = (255, 138, 61)
+MIDDLE: Colour = (226, 232, 240)
+TOOL: Colour = (196, 132, 252)
+FORCE: Colour = (253, 224, 71)
+CONTACT: Colour = (74, 222, 128)
+DOUBT: Colour = (248, 113, 113)
+NIGHT: Colour = (15, 20, 32)
+SLATE: Colour = (100, 116, 139)
+
+
+def side_colour(name: str) -> Colour:
+    """The colour of a joint or a contact."""
+    return {"left": LEFT, "right": RIGHT}.get(name.split("_")[0], MIDDLE)
+
+
+def mix(first: Colour, second: Colour, share: float) -> Colour:
+    """`share` of the way from one colour to another."""
+    red, green, blue = (round(a + (b - a) * share) for a, b in zip(first, second, strict=True))
+    return red, green, blue

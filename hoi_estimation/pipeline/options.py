@@ -1,0 +1,30 @@
+"""What a user can say about a job, beyond the settings that the ROS nodes share."""
+
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class Options(BaseModel):
+    """Which frames and measurements to use, and what to write."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    camera: Path | None = Field(
+        None, description="A ROS or OpenCV calibration; without it the focal length is estimated"
+    )
+    keypoints: Path | None = Field(
+        None, description="Your own keypoints: our CSV, or OpenPose, AlphaPose or COCO files"
+    )
+    endpoints: Path | None = Field(None, description="Your own ends of the tool, as CSV")
+    contacts: Path | None = Field(None, description="Your own contacts, as CSV")
+    start: float | None = Field(None, ge=0, description="Where to start, in s of the clip")
+    end: float | None = Field(None, gt=0, description="Where to end, in s of the clip")
+    topic: str | None = Field(None, description="The image topic, if a bag has several")
+    online: bool = Field(False, description="Use the causal sliding window that the ROS node runs")
+    media: bool = Field(True, description="Write the overlay video and the plot")
+
+    @property
+    def files(self) -> dict[str, Path]:
+        """The options that name a file, and are given."""
+        return {name: value for name, value in self if isinstance(value, Path)}

@@ -1,0 +1,129 @@
+"""One job, from its footage to its result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from hoi_estimation.display.overlay import save_overlay
+from hoi_estimation.errors import InputError
+from hoi_estimation.formats import trajectory_file
+from hoi_estimation.formats.summary_file import Doubt, Summary, printable
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.estimate import Trajectory
+from hoi_estimation.model.observation import Observation
+from hoi_estimation.pipeline import result_folder
+from hoi_estimation.pipeline.job import Inputs, Job
+from hoi_estimation.pipeline.side_by_side import in_thread
+from hoi_estimation.pipeline.solving import solve_clip, solve_stream
+from hoi_estimation.pipeline.stopwatch import Progress, Stopwatch
+from hoi_estimation.review.assumptions import assumptions
+from hoi_estimation.review.findings import examine, misfit, residual
+from hoi_estimation.review.footage_watch import FootageWatch
+
+
+@dataclass(frozen=True)
+class Result:
+    """What trajectory.npz and summary.json hold."""
+
+    trajectory: Trajectory
+    summary: Summary
+
+
+def run_job(job: Job, progress: Progress | None = None) -> Result:
+    """Estimate, and write the result whole or not at all."""
+    inputs, fingerprint = job.open(), job.fingerprint()
+    result_folder.check_output(job)
+    stopwatch = Stopwatch(inputs.footage.count, progress)
+    with threadpool_limits(1):
+        solve = solve_stream if job.options.online else solve_clip
+        observations, trajectory, watch = solve(inputs, stopwatch)
+        if not trajectory.valid.any():
+            raise _nobody(job, observations, watch)
+        summary = _summarise(job, inputs, trajectory, observations, watch, fingerprint)
+        with result_folder.new_result(job, summary) as draft:
+            trajectory_file.save_trajectory(draft / trajectory_file.FILE_NAME, trajectory)
+            result_folder.write_measurements(draft, job, inputs, observations)
+            if job.options.media:
+                with stopwatch.stage("pictures"):
+                    _draw(draft, inputs, trajectory, summary.doubts, stopwatch)
+            summary.seconds = stopwatch.seconds
+    return Result(trajectory, summary)
+
+
+def _nobody(job: Job, observations: Sequence[Observation], watch: FootageWatch) -> InputError:
+    if any(seen.keypoints.found for seen in observations):
+        return InputError(
+            f"No person stays in view in {job.source} for long enough to estimate. "
+            "Give a clip that shows a whole person for half a second or more."
+        )
+    if job.options.keypoints:
+        return InputError(
+            f"{job.options.keypoints} has no person in these frames. Check --start and --end."
+        )
+    if watch.dark.mean() > 0.5:
+        return InputError(
+            f"No person was found in {job.source}: it is too dark. Film in more light."
+        )
+    return InputError(
+        f"No person was found in {job.source}. Give a clip that shows someone from head to foot, "
+        "or point them out with --person."
+    )
+
+
+def _summarise(
+    job: Job,
+    inputs: Inputs,
+    trajectory: Trajectory,
+    observations: Sequence[Observation],
+    watch: FootageWatch,
+    fingerprint: str,
+) -> Summary:
+    errors = misfit(trajectory, observations, inputs.camera)
+    findings = examine(trajectory, observations, inputs.camera, errors, watch)
+    doubtful = np.any([~trajectory.valid, *(finding.flags for finding in findings)], axis=0)
+    assumed = assumptions(job.settings, inputs.footage, inputs.camera, trajectory.scene)
+    return Summary(
+        input=printable(job.source.absolute()),
+        frames=len(trajectory),
+        duration=round(trajectory.time[-1], 6),
+        quality=round(1 - doubtful.mean(), 4),
+        assumptions=[printable(sentence) for sentence in assumed],
+        warnings=[finding.warning(trajectory.time) for finding in findings],
+        doubts=[doubt for finding in findings for doubt in finding.doubts(trajectory.time)],
+        reprojection_error=_median(errors),
+        residual_force=_median(residual(trajectory)),
+        settings=job.settings.model_dump(),
+        options=_stored(job.options.model_dump()),
+        fingerprint=fingerprint,
+    )
+
+
+def _stored(values: dict[str, Any]) -> dict[str, Any]:
+    """Paths are made absolute, so that they hold from any folder."""
+    return {
+        name: printable(value.absolute()) if isinstance(value, Path) else value
+        for name, value in values.items()
+    }
+
+
+def _median(values: Floats) -> float | None:
+    known = values[np.isfinite(values)]
+    return round(float(np.median(known)), 4) if len(known) else None
+
+
+def _draw(
+    draft: Path,
+    inputs: Inputs,
+    trajectory: Trajectory,
+    doubts: Sequence[Doubt],
+    stopwatch: Stopwatch,
+) -> None:
+    from hoi_estimation.display.force_plot import save_force_plot  # Slow to import.
+
+    save_force_plot(draft / result_folder.FORCE_PLOT, trajectory, doubts)
+    frames = stopwatch.counted(in_thread(inputs.footage, ahead=2))
+    save_overlay(draft / result_folder.OVERLAY, frames, trajectory, inputs.camera, doubts)

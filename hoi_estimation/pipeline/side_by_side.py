@@ -1,0 +1,127 @@
+"""Stages that run at once, joined by bounded queues, with the result of running in turn."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from threading import Thread
+from typing import IO, Any, TypeVar
+
+from hoi_estimation.errors import InputError
+
+Value = TypeVar("Value")
+Answer = TypeVar("Answer")
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1"
+)
+"""Our matrices are too small to gain from threads, which would only take a core from a stage."""
+
+_END: Any = object()
+
+
+class StageError(RuntimeError):
+    """A stage's process died, or failed for a reason other than its input."""
+
+
+def in_thread(values: Iterable[Value], ahead: int = 4) -> Generator[Value, None, None]:
+    """The same values, of which another thread computes up to `ahead` in advance."""
+    source = iter(values)
+    thread = ThreadPoolExecutor(1)
+    try:
+        pending = deque(thread.submit(next, source, _END) for _ in range(ahead))
+        while (value := pending.popleft().result()) is not _END:
+            pending.append(thread.submit(next, source, _END))
+            yield value
+    finally:
+        thread.shutdown(cancel_futures=True)
+
+
+def in_process(
+    stage: Callable[[Iterator[Value]], Iterable[Answer]], values: Iterable[Value]
+) -> Generator[Answer, None, None]:
+    """What `stage(values)` gives, computed in a new process. A thread of this one feeds it.
+
+    Unlike multiprocessing's, this process does not run the caller's script again, can be started
+    from a Dask worker, and ends when its parent is killed. The pipes are the bounded queues.
+    """
+    command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
+    environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    pipe = subprocess.PIPE
+    with (
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment) as process,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        assert process.stdin and process.stdout
+        feeding = thread.submit(_feed, process.stdin, stage, values)
+        try:
+            for answer in _received(process.stdout):
+                if isinstance(answer, InputError | StageError):
+                    raise answer
+                yield answer
+            status = process.wait()
+        finally:
+            process.kill()
+        if status == -signal.SIGINT:
+            raise KeyboardInterrupt
+        feeding.result()
+        if status:
+            cause = signal.strsignal(-status) if status < 0 else f"status {status}"
+            raise StageError(f"The process that did the work died ({cause}).")
+
+
+def _feed(pipe: IO[bytes], stage: Any, values: Iterable[Any]) -> None:
+    with suppress(BrokenPipeError), pipe:
+        _send(pipe, stage)
+        for value in values:
+            _send(pipe, value)
+
+
+def _send(pipe: IO[bytes], value: Any) -> None:
+    pipe.write(pickle.dumps(value))
+    pipe.flush()
+
+
+def _received(pipe: IO[bytes]) -> Iterator[Any]:
+    # The other end is our own process; a message is cut short only by its death.
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(pipe)
+
+
+def _serve(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    Thread(target=_end_with, args=(parent,), daemon=True).start()
+    with os.fdopen(os.dup(1), "wb") as answers:
+        os.dup2(2, 1)  # Whatever a library prints must stay out of the pipe.
+        try:
+            values = _received(sys.stdin.buffer)
+            for answer in next(values)(values):
+                _send(answers, answer)
+        except InputError as error:
+            _send(answers, error)
+        except Exception as error:
+            failure = StageError(f"{type(error).__name__}: {error}")
+            failure.add_note(traceback.format_exc())
+            _send(answers, failure)
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    # Under its own name, so that the parent knows the classes that are sent to it.
+    from hoi_estimation.pipeline import side_by_side
+
+    side_by_side._serve(int(sys.argv[1]))

@@ -1,0 +1,1 @@
+"""What was assumed, and which frames not to trust."""

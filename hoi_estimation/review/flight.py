@@ -1,0 +1,60 @@
+"""Free flight as a clock: a body that touches nothing falls at g, if the frame rate is right.
+
+It is read from the keypoints, since the estimate obeys gravity whatever the pictures show.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hoi_estimation.model.observation import Observation
+from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.model.skeleton import GRAVITY, REFERENCE_HEIGHT
+from hoi_estimation.perception.crop import pixels_per_metre
+from hoi_estimation.review.stretches import runs
+
+_SHARES = {"ear": 7, "shoulder": 24, "elbow": 5, "wrist": 3, "hip": 36, "knee": 17, "ankle": 8}
+"""Percent of the body's mass that each pair of keypoints stands for."""
+_WEIGHTS = np.array([_SHARES.get(name.split("_")[-1], 0) / 200 for name in KEYPOINT_NAMES])
+_FEWEST_FRAMES = 6
+_PLAUSIBLE = 0.45, 2.0
+"""In g. Perspective, an unknown height and the flight's blurred ends allow this much."""
+
+
+@dataclass(frozen=True)
+class Flight:
+    """Frames without contact, and how the centre of mass falls in them, in g."""
+
+    first: int
+    last: int
+    fall: float
+    error: float
+
+    @property
+    def plausible(self) -> bool:
+        """Whether gravity can explain it."""
+        return _PLAUSIBLE[0] - 3 * self.error < self.fall < _PLAUSIBLE[1] + 3 * self.error
+
+
+def flights(observations: Sequence[Observation], height: float) -> list[Flight]:
+    """Every flight of a person `height` m tall that is long enough to measure."""
+    airborne = np.array(
+        [
+            seen.keypoints.confidence[_WEIGHTS > 0].all() and seen.contacts.fixed.sum() < 0.5
+            for seen in observations
+        ]
+    )
+    found = []
+    for first, last in runs(airborne):
+        keypoints = [seen.keypoints for seen in observations[first : last + 1]]
+        time = np.array([points.time for points in keypoints])
+        if len(time) < _FEWEST_FRAMES or np.diff(time).min() <= 0:
+            continue
+        scale = np.median([pixels_per_metre(points) for points in keypoints])
+        rows = np.array([points.pixels[:, 1] @ _WEIGHTS for points in keypoints])
+        drop = rows / scale * height / REFERENCE_HEIGHT
+        parabola, covariance = np.polyfit(time - time.mean(), drop, 2, cov=True)
+        fall, error = 2 / GRAVITY * parabola[0], 2 / GRAVITY * np.sqrt(covariance[0, 0])
+        found.append(Flight(first, last, float(fall), float(error)))
+    return found

@@ -1,0 +1,31 @@
+"""Runs of flagged frames."""
+
+import numpy as np
+
+from hoi_estimation.model.arrays import Flags, Floats
+
+
+def runs(flags: Flags) -> list[tuple[int, int]]:
+    """The first and last index of each run of true flags."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return [(int(first), int(after) - 1) for first, after in edges]
+
+
+def lasting(flags: Flags, time: Floats, seconds: float = 0.2) -> Flags:
+    """Without flicker: breaks shorter than `seconds` are filled, and such runs dropped."""
+    steady = flags.copy()
+    for first, last in runs(~flags):
+        if first > 0 and last + 1 < len(flags) and time[last + 1] - time[first] < seconds:
+            steady[first : last + 1] = True
+    for first, last in runs(steady):
+        if abs(time[last] - time[first]) < seconds:
+            steady[first : last + 1] = False
+    return steady
+
+
+def around(flags: Flags, time: Floats, seconds: float) -> Flags:
+    """The flagged frames, the one before each, and those within `seconds` of them."""
+    near = flags | np.append(flags[1:], False)
+    for moment in time[flags]:
+        near |= np.abs(time - moment) <= seconds
+    return near
