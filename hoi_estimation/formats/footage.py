@@ -36,7 +36,7 @@ class Footage:
     count: int
     camera: Camera | None
     notes: list[str]
-    """What was assumed."""
+    """What was assumed, here and by the readers of files that go with the footage."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -53,8 +53,18 @@ class Footage:
         """The mean rate of the chosen frames in Hz."""
         return round((self.count - 1) / float(self.times[-1] - self.times[0]), 6)
 
+    @property
+    def numbers(self) -> range:
+        """Of the chosen frames in the whole clip."""
+        return range(self.first, self.first + self.count)
+
+    def note(self, assumption: str) -> None:
+        """Add to the notes."""
+        if assumption not in self.notes:
+            self.notes.append(assumption)
+
     def __iter__(self) -> Iterator[Frame]:
-        images = self.source.images(self.first, self.first + self.count)
+        images = self.source.images(self.numbers.start, self.numbers.stop)
         return (Frame(float(time), image) for image, time in zip(images, self.times, strict=True))
 
 
@@ -133,7 +143,7 @@ def _choose(times: Floats, start: float | None, end: float | None, path: object)
     start, end = start or 0.0, np.inf if end is None else end
     if not 0 <= start < end:
         raise InputError(
-            f"--start {start:g} and --end {end:g} choose nothing. Give 0 <= start < end, in seconds."
+            f"--start {start:g} and --end {end:g} choose nothing. Give 0 <= start < end."
         )
     first, stop = np.searchsorted(times, np.array([start, end]) - 1e-6).tolist()
     if stop - first < 2:

@@ -10,7 +10,7 @@ MAX_SIDE = 8192
 MAX_FRAMES = 200_000
 """In one run."""
 MAX_FOOTAGE_BYTES = 500 * 10**9
-MAX_MEASUREMENT_BYTES = 500 * 10**6
+MAX_MEASUREMENT_BYTES = 10**9
 """Of a keypoint, endpoint or contact file."""
 MAX_SETTINGS_BYTES = 10**6
 """Of a settings, tool, robot or calibration file."""

@@ -24,6 +24,8 @@ class Source(ABC):
         self.names: list[str] = []
         """Each image's file name, where it has one."""
         self.orientation = Orientation()
+        self.stretch = (1.0, 1.0)
+        """By how much the upright image's x and y were stretched to make its pixels square."""
         self.calibration: Calibration | None = None
         self.notes: list[str] = []
 

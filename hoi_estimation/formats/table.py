@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from hoi_estimation.errors import InputError
@@ -21,6 +21,8 @@ _FLAGS = {
     **dict.fromkeys(("true", "yes", "wahr", "vrai", "verdadero"), 1.0),
     **dict.fromkeys(("false", "no", "falsch", "faux", "falso"), 0.0),
 }
+_FORMULA = re.compile(r"'*\s*[=+\-@#]")
+"""Text that a spreadsheet would run, or we would skip, unless an apostrophe stands before it."""
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 
 
@@ -35,7 +37,8 @@ class Row:
 
     def text(self, name: str) -> str:
         """A cell; empty if the row or the table has none."""
-        return self.cells.get(name, "").strip()
+        text = self.cells.get(name, "").strip()
+        return text.removeprefix("'") if _FORMULA.match(text) else text
 
     def number(self, name: str) -> float | None:
         """A cell's finite number, with true as 1 and false as 0; None if it is blank."""
@@ -145,12 +148,13 @@ def read_table(path: Path | str, columns: Collection[str] = ()) -> Table:
     return Table(read_text(path, MAX_MEASUREMENT_BYTES), path, columns)
 
 
-def write_table(path: Path, names: Sequence[str], rows: Iterable[Sequence[float | None]]) -> None:
-    """A table of numbers, with every digit that reading them back exactly needs."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(names)
-        writer.writerows(rows)
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    """A CSV file. Numbers keep every digit, None is blank, and text stays text in a spreadsheet."""
+    with path.open("w", newline="", encoding="utf-8", errors="replace") as file:
+        csv.writer(file).writerows(
+            [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+            for row in chain([header], rows)
+        )
 
 
 def _column_name(cell: str) -> str:

@@ -127,6 +127,8 @@ class Video(Source):
             a, b, _, c, d, *_ = np.frombuffer(bytes(matrix), np.int32).tolist()
             self.orientation = Orientation.from_matrix(a, b, c, d)
         self.size = self.orientation.size(self._square_size)
+        stored = self.orientation.size((frame.width, frame.height))
+        self.stretch = self.size[0] / stored[0], self.size[1] / stored[1]
 
     def _packet_ticks(self, first: int | None) -> list[int | None]:
         """When each packet is shown, from the first frame on. Finds where a file ends early."""
