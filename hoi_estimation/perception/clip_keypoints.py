@@ -1,0 +1,130 @@
+"""The subject's keypoints in a whole clip: three looks a frame, fused."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.observation import Frame, Keypoints
+from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.perception.blazepose import BlazePose, Region, Sighting
+from hoi_estimation.perception.confidence import BRIDGED, confidence, jitter
+from hoi_estimation.perception.series import interpolate, smooth
+from hoi_estimation.perception.sides import agreement, repair_sides, swap
+from hoi_estimation.perception.subject import SubjectTracker
+from hoi_estimation.settings import Settings
+
+_CLOSER = 0.88
+"""The size of the third look's region."""
+_STEADYING = 0.05
+"""Seconds over which the regions are smoothed."""
+_LEAD_IN = 2.0
+"""How many seconds before their face was first found the subject is looked for."""
+# In radii of the region: when two looks have opposite sides, and when one is an outlier.
+_SWAPPED, _OUTLIER = -0.05, 0.2
+# The expected error, fitted to markers projected into the Parkour clips.
+_BASE_ERROR, _ERROR_PER_SPREAD, _ERROR_PER_JITTER, _ERROR_SMOOTHING = 0.010, 0.8, 0.23, 0.08
+
+
+def detect_clip(
+    footage: Iterable[Frame], settings: Settings, step: Callable[[], None] = lambda: None
+) -> list[Keypoints]:
+    """Keypoints for every frame. Reads the footage twice, and calls `step` at each frame read."""
+    with closing(BlazePose()) as network:
+        subject = SubjectTracker(network, settings.person)
+        times, looks = [], []
+        for index, frame in enumerate(footage):
+            sighting = subject.follow(frame, mirrored=index % 2 == 1)
+            times.append(frame.time)
+            looks.append([sighting] if sighting else [])
+            step()
+        regions = _steady_regions(np.array(times), looks)
+        for index, (frame, region) in enumerate(zip(footage, regions, strict=True)):
+            if region is not None:
+                looks[index] += _look_again(network, frame, region, mirrored=index % 2 == 0)
+            step()
+    return bridge_gaps(fuse_looks(np.array(times), looks), settings.max_gap)
+
+
+def _steady_regions(times: Floats, looks: Sequence[list[Sighting]]) -> list[Region | None]:
+    """Where to look again: the tracker's regions without their lag and jitter."""
+    regions: list[Region | None] = [None] * len(times)
+    seen = [index for index, found in enumerate(looks) if found]
+    if not seen:
+        return regions
+    circles = np.array([(looks[i][0].region.centre, looks[i][0].region.up) for i in seen])
+    for index, circle in zip(seen, smooth(times[seen], circles, _STEADYING), strict=True):
+        regions[index] = Region(*circle)
+    for index in range(np.searchsorted(times, times[seen[0]] - _LEAD_IN), seen[0]):
+        regions[index] = regions[seen[0]]
+    return regions
+
+
+def _look_again(network: BlazePose, frame: Frame, region: Region, mirrored: bool) -> list[Sighting]:
+    second = network.look(frame.image, region, mirrored)
+    if second is None:
+        return []
+    if np.linalg.norm(second.region.centre - region.centre) > _OUTLIER * region.radius:
+        region = second.region
+    third = network.look(frame.image, Region(region.centre, _CLOSER * region.up), not mirrored)
+    return [second, third] if third else [second]
+
+
+def fuse_looks(times: Floats, looks: Sequence[Sequence[Sighting]]) -> list[Keypoints]:
+    """One set of keypoints a frame, from however many looks found the person in it."""
+    keypoints = [Keypoints.nobody(float(time)) for time in times]
+    seen = [index for index, found in enumerate(looks) if found]
+    if not seen:
+        return keypoints
+    fused, supports, spreads = zip(*(_fuse(looks[index]) for index in seen), strict=True)
+    sightings = repair_sides(list(times[seen]), fused, supports)
+    errors = _BASE_ERROR + _ERROR_PER_SPREAD * np.array(spreads)
+    if len(seen) > 2:
+        shakes = jitter(times[seen], np.array([sighting.pixels for sighting in sightings]))
+        radii = np.array([[sighting.region.radius] for sighting in sightings])
+        errors += _ERROR_PER_JITTER * np.pad(shakes, ((1, 1), (0, 0)), "edge") / radii
+    errors = smooth(times[seen], errors, _ERROR_SMOOTHING)
+    for index, sighting, error in zip(seen, sightings, errors, strict=True):
+        trust = confidence(sighting, error)
+        keypoints[index] = Keypoints(float(times[index]), sighting.pixels, trust, sighting.relative)
+    return keypoints
+
+
+def _fuse(looks: Sequence[Sighting]) -> tuple[Sighting, Floats, Floats]:
+    """A robust mean, the looks' support for its sides, and each keypoint's spread in radii."""
+    first, radius = looks[0], looks[0].region.radius
+    swapped = np.array([agreement(first, look) < _SWAPPED for look in looks])
+    aligned = [swap(look, parts) for look, parts in zip(looks, swapped, strict=True)]
+    pixels = np.array([look.pixels for look in aligned])
+    straying = np.linalg.norm(pixels - np.median(pixels, axis=0), axis=2, keepdims=True) / radius
+    weights = 1 / (1 + (straying / _OUTLIER) ** 2)
+    weights /= weights.sum(0)
+    fused = replace(
+        first,
+        pixels=(weights * pixels).sum(0),
+        relative=(weights * [look.relative for look in aligned]).sum(0),
+        visibility=np.mean([look.visibility for look in looks], axis=0),
+    )
+    # Doubt about the sides is doubt about the place, so the spread is of the looks as they came.
+    squares = np.mean([((look.pixels - fused.pixels) ** 2).sum(1) for look in looks], axis=0)
+    spread = np.sqrt(squares) / radius if len(looks) > 1 else np.full(len(squares), _OUTLIER)
+    return fused, 1 - 2 * swapped.mean(0), spread
+
+
+def bridge_gaps(keypoints: Sequence[Keypoints], max_gap: float) -> list[Keypoints]:
+    """Fills stretches of up to `max_gap` seconds without the person, at the lowest confidence."""
+    bridged, found = list(keypoints), [frame for frame in keypoints if frame.found]
+    if not found:
+        return bridged
+    times = np.array([frame.time for frame in found])
+    points = np.array([np.hstack([frame.pixels, frame.relative]) for frame in found])
+    edges = np.r_[keypoints[0].time, times, keypoints[-1].time]
+    for index, frame in enumerate(keypoints):
+        after = np.searchsorted(times, frame.time) + 1
+        if not frame.found and edges[after] - edges[after - 1] <= max_gap:
+            guess = interpolate(times, points, np.array([frame.time]))[0]
+            trust = np.full(len(KEYPOINT_NAMES), BRIDGED)
+            bridged[index] = Keypoints(frame.time, guess[:, :2], trust, guess[:, 2:])
+    return bridged

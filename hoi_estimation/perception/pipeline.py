@@ -1,0 +1,90 @@
+"""From frames to observations: for a stream, and for a whole clip."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
+
+from hoi_estimation.model.observation import Contacts, Endpoints, Frame, Keypoints, Observation
+from hoi_estimation.model.tool import Tool
+from hoi_estimation.perception.clip_keypoints import detect_clip
+from hoi_estimation.perception.contacts import ContactRecognizer
+from hoi_estimation.perception.encoder import Encoder
+from hoi_estimation.perception.keypoints import KeypointDetector
+from hoi_estimation.settings import Settings
+
+_PASSES = 3
+"""Over a clip: two for the keypoints, and one for the tool and the contacts."""
+
+
+class Recognition:
+    """The tool and the contacts, for frames whose keypoints are known."""
+
+    def __init__(self, settings: Settings, tool: Tool | None, whole_clip: bool = False) -> None:
+        self._encoder = Encoder()
+        self._contacts = ContactRecognizer(tool, whole_clip)
+        self._waiting: deque[tuple[Keypoints, Endpoints]] = deque()
+
+    def push(
+        self, frame: Frame, keypoints: Keypoints, endpoints: Endpoints | None = None
+    ) -> list[Observation]:
+        """Takes the next frame, with the user's own endpoints if any, and returns what is ready."""
+        features = self._encoder.encode(frame, keypoints)
+        endpoints = endpoints or Endpoints.unseen(frame.time)
+        self._waiting.append((keypoints, endpoints))
+        return self._join(self._contacts.push(keypoints, features, endpoints))
+
+    def flush(self) -> list[Observation]:
+        """The observations of the frames that are still waiting."""
+        return self._join(self._contacts.flush())
+
+    def _join(self, ready: list[Contacts]) -> list[Observation]:
+        return [Observation(*self._waiting.popleft(), contacts) for contacts in ready]
+
+
+class Perception:
+    """The causal chain that the nodes run. An observation is at most two frames late."""
+
+    def __init__(self, settings: Settings, tool: Tool | None) -> None:
+        self._keypoints = KeypointDetector(settings)
+        self._recognition = Recognition(settings, tool)
+
+    def push(self, frame: Frame) -> list[Observation]:
+        """Takes the next frame, and returns the observations that are ready."""
+        return self._recognition.push(frame, self._keypoints.detect(frame))
+
+    def flush(self) -> list[Observation]:
+        """The observations of the frames that are still waiting."""
+        return self._recognition.flush()
+
+    def close(self) -> None:
+        """Ends the detector's threads."""
+        self._keypoints.close()
+
+
+def observe_clip(
+    footage: Iterable[Frame],
+    settings: Settings,
+    tool: Tool | None,
+    keypoints: Sequence[Keypoints] | None = None,
+    progress: Callable[[int], None] | None = None,
+    endpoints: Sequence[Endpoints] | None = None,
+) -> list[Observation]:
+    """An observation for each frame of footage that can be read more than once.
+
+    The user's own `keypoints` and `endpoints` take the place of ours. What `progress` is given adds
+    up to the number of frames.
+    """
+    passes, steps = _PASSES if keypoints is None else 1, count(1)
+
+    def step() -> None:
+        if next(steps) % passes == 0 and progress:
+            progress(1)
+
+    if keypoints is None:
+        keypoints = detect_clip(footage, settings, step)
+    recognition = Recognition(settings, tool, whole_clip=True)
+    observations = []
+    for index, (frame, person) in enumerate(zip(footage, keypoints, strict=True)):
+        observations += recognition.push(frame, person, endpoints[index] if endpoints else None)
+        step()
+    return observations + recognition.flush()

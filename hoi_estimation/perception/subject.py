@@ -1,0 +1,168 @@
+"""Following one person among others."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import cv2
+import numpy as np
+
+from hoi_estimation.errors import InputError
+from hoi_estimation.model.arrays import Floats, Image
+from hoi_estimation.model.observation import Frame
+from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.model.skeleton import SIDES
+from hoi_estimation.perception.blazepose import BlazePose, Region, Sighting, inside
+
+_STRANGER = 0.55
+"""The difference in colours, from 0 to 1, at which a person is someone else."""
+_MEMORY = 1.0
+"""Seconds over which the subject's colours may change, as they turn or the light does."""
+_PATIENCE = 5.0
+"""Seconds without the subject after which anyone will do, unless the user chose them."""
+_STRIDE = 0.2
+"""The longest time in seconds over which the last velocity still says where to look."""
+_SPEED = 8.0
+"""The fastest that a person moves, in radii of their region a second."""
+
+_BONES = np.array(
+    [
+        [KEYPOINT_NAMES.index(f"{side}_{end}") for end in bone]
+        for bone in (("shoulder", "hip"), ("hip", "knee"), ("knee", "ankle"), ("shoulder", "elbow"))
+        for side in SIDES
+    ]
+)
+_LEVELS = 5
+
+
+class SubjectTracker:
+    """Follows whoever is at `pixel` at the start or, without one, whoever looks largest.
+
+    That passes over a reflection, which is further away than the person.
+    """
+
+    def __init__(self, network: BlazePose, pixel: tuple[float, float] | None) -> None:
+        self._network, self._pixel = network, pixel
+        self._region: Region | None = None
+        self._velocity = np.zeros(2)
+        self._colours = np.zeros(0)
+        self._time = 0.0
+        self._shape: tuple[int, ...] = ()
+        self._searches = 0
+
+    def follow(self, frame: Frame, mirrored: bool) -> Sighting | None:
+        """The subject in the next frame. While they stay in view this takes one look."""
+        image, elapsed = frame.image, frame.time - self._time
+        restarted = elapsed < 0 or image.shape != self._shape
+        if restarted or (elapsed > _PATIENCE and self._pixel is None):
+            self._region, self._shape = None, image.shape
+        if self._region is None:
+            sighting = self._choose(image)
+        else:
+            sighting = self._recognise(image, self._region, elapsed, mirrored)
+        if sighting is not None:
+            self._remember(image, sighting, elapsed)
+            self._time = frame.time
+        return sighting
+
+    def _choose(self, image: Image) -> Sighting | None:
+        if self._pixel is None:
+            people = self._search(image, None)
+            return max(people, key=lambda p: p.region.radius * p.in_view.mean(), default=None)
+        pixel, (height, width) = np.array(self._pixel), image.shape[:2]
+        if not (0 <= pixel[0] <= width and 0 <= pixel[1] <= height):
+            raise InputError(
+                f"The person's pixel {pixel[0]:g},{pixel[1]:g} is outside the image. "
+                f"Give X,Y within {width},{height}, from the top left corner."
+            )
+
+        def distance(person: Sighting) -> float:
+            points = np.vstack([person.pixels, person.pixels[_BONES].mean(1)])
+            return float(np.linalg.norm(points - pixel, axis=1).min() / person.region.radius)
+
+        people = self._search(image, (pixel, 0.6 * min(height, width)))
+        return min((p for p in people if distance(p) < 0.4), key=distance, default=None)
+
+    def _recognise(
+        self, image: Image, last: Region, elapsed: float, mirrored: bool
+    ) -> Sighting | None:
+        expected = Region(last.centre + self._velocity * elapsed * (elapsed < _STRIDE), last.up)
+
+        def strangeness(person: Sighting) -> float:
+            """Under 1 for someone who can be the subject."""
+            moved = np.linalg.norm(person.region.centre - expected.centre) / last.radius
+            grown = abs(np.log(person.region.radius / last.radius))
+            return max(
+                _difference(self._colours, _colours(image, person)) / _STRANGER,
+                float(moved / (0.5 + _SPEED * elapsed)),
+                float(grown / (0.5 + 2 * elapsed)),
+            )
+
+        person = self._network.look(image, expected, mirrored)
+        if person is not None and strangeness(person) < 1:
+            return person
+        people = self._search(image, (expected.centre, 3 * last.radius))
+        return min((p for p in people if strangeness(p) < 1), key=strangeness, default=None)
+
+    def _search(self, image: Image, near: tuple[Floats, float] | None) -> Iterator[Sighting]:
+        """Everyone in the whole image, in a likely square, and in the next of some tiles."""
+        size = np.array(image.shape[1::-1], float)
+        tiles = _tiles(size)
+        squares = [(size / 2, size.max()), tiles[self._searches % len(tiles)]]
+        self._searches += 1
+        seen: list[Floats] = []
+        for centre, side in squares if near is None else [near, *squares]:
+            for region in self._network.find(image, centre, side):
+                head = region.centre + 0.7 * region.up
+                if any(np.linalg.norm(head - other) < 0.2 * region.radius for other in seen):
+                    continue
+                # The finder only guesses the body from the face, so look a second time.
+                rough = self._network.look(image, region)
+                if rough and (person := self._network.look(image, rough.region)):
+                    seen.append(head)
+                    yield person
+
+    def _remember(self, image: Image, person: Sighting, elapsed: float) -> None:
+        colours = _colours(image, person)
+        if self._region is None:
+            self._colours, self._velocity = colours, np.zeros(2)
+        else:
+            self._colours += min(elapsed, _STRIDE) / _MEMORY * (colours - self._colours)
+            # Averaged over 0.1 s, since the region jitters at any frame rate.
+            shift = person.region.centre - self._region.centre
+            self._velocity += (shift - self._velocity * elapsed) / max(elapsed, 0.1)
+        self._region = person.region
+
+
+def _tiles(size: Floats) -> list[tuple[Floats, float]]:
+    """Overlapping squares, from the middle outwards, in which a small person can be found."""
+    side = 0.5 * size.max()
+    counts = np.maximum(2 * np.ceil(size / side).astype(int) - 1, 1)
+    steps = [np.linspace(side / 2, s - side / 2, n) for s, n in zip(size, counts, strict=True)]
+    centres = sorted(map(np.array, product(*steps)), key=lambda c: np.hypot(*(c - size / 2)))
+    return [(centre, side) for centre in centres]
+
+
+def _colours(image: Image, person: Sighting) -> Floats:
+    """Histograms of the colours on the trunk and on the limbs."""
+    ends = person.pixels[_BONES]
+    along, across = np.linspace(0.1, 0.9, 12)[:, None], np.linspace(0, 1, 6)[:, None, None]
+    lines = ends[:, None, 0] * (1 - along) + ends[:, None, 1] * along
+    histograms = []
+    for points in (lines[0] * across + lines[1] * (1 - across), lines[2:]):
+        x, y = points[inside(points, image)].round().astype(int).T
+        histogram = np.zeros((_LEVELS,) * 3, np.float32)
+        if len(x):
+            lab = cv2.cvtColor(image[y, x][None], cv2.COLOR_RGB2LAB)[0]
+            places = (lab - np.array([0, 88, 88])) / [255, 80, 80] * (_LEVELS - 1)
+            # Soft bins, so that a small change of light is a small difference.
+            places = places.clip(0, _LEVELS - 1)[..., None]
+            shares = np.maximum(1 - np.abs(places - np.arange(_LEVELS)), 0)
+            histogram = np.einsum("ni,nj,nk->ijk", *shares.transpose(1, 0, 2)) / len(x)
+        histograms.append(histogram.ravel())
+    return np.array(histograms)
+
+
+def _difference(known: Floats, seen: Floats) -> float:
+    """The Hellinger distance of two people's colours, over the parts that are in view."""
+    both = np.sqrt(known.sum(1) * seen.sum(1)).sum()
+    return float(np.sqrt(max(1 - np.sqrt(known * seen).sum() / both, 0))) if both else 0.0
