@@ -3,7 +3,7 @@
 from setuptools import find_packages, setup
 
 EXTRAS = {
-    "robots": ["example-robot-data>=5,<6", "pin-pink>=3", "daqp>=0.7", "mujoco>=3.2"],
+    "robots": ["example-robot-data>=5,<6", "daqp>=0.7", "mujoco>=3.2"],
     "datasets": ["pyarrow>=15", "h5py>=3.10"],
     "view": ["rerun-sdk>=0.47,<0.48"],
     "cluster": ["dask[distributed]>=2025.1"],
@@ -63,7 +63,7 @@ setup(
         "all": [name for extra in EXTRAS.values() for name in extra],
         "ros": ROS,
         "training": ["anny", "numba"],
-        "test": ["hypothesis", "mypy", "pytest", "ruff", "types-PyYAML"],
+        "test": ["hypothesis", "mypy", "pin-pink>=3", "pytest", "ruff", "types-PyYAML"],
     },
     entry_points={"console_scripts": ["hoi = hoi_estimation.cli.main:main"]},
 )

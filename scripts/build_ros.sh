@@ -30,7 +30,8 @@ packages=(.)
 [[ -d $venv/share/tf2_msgs ]] || packages+=(compat/tf2_msgs)
 MAKEFLAGS=-j$(nproc) colcon --log-base build/log build --paths "${packages[@]}" --merge-install \
     --build-base build/colcon --install-base build/install \
-    --cmake-args -Wno-dev --no-warn-unused-cli -DPython3_EXECUTABLE="$python"
+    --cmake-args -Wno-dev --no-warn-unused-cli -DPython3_EXECUTABLE="$python" \
+    -DCMAKE_INSTALL_MESSAGE=NEVER -DCMAKE_MESSAGE_LOG_LEVEL=NOTICE -DCMAKE_TARGET_MESSAGES=OFF
 
 {
     cat build/wheels.sh

@@ -1,0 +1,1 @@
+"""The ROS graph on loopback, for the live benchmark and the tests."""

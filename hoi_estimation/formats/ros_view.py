@@ -1,0 +1,81 @@
+"""An estimate as ROS shows it: the frames of /tf and the shapes of the markers, as plain values."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+import pinocchio as pin
+
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.estimate import Estimate
+from hoi_estimation.model.points import CONTACT_NAMES
+from hoi_estimation.model.skeleton import PARENTS
+
+WORLD_FRAME = "hoi_world"
+CAMERA_FRAME = "hoi_camera_optical"
+"""For images that name no frame of their own."""
+BODY_FRAME = "body_0"
+"""REP-155's name for a person's root, at mid-hip."""
+TOOL_FRAME = "hoi_tool"
+"""At the handle end, with z towards the head."""
+CONTACT_FRAMES = tuple(f"hoi_{name}" for name in CONTACT_NAMES)
+"""At each contact, with the world's axes: the frames of the wrenches."""
+
+_BONES = [end for joint, parent in enumerate(PARENTS) if parent >= 0 for end in (parent, joint)]
+_SQUARE = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, -1, 0], [1, 1, 0], [-1, 1, 0]])
+
+
+class Kind(IntEnum):
+    """The types of visualization_msgs/Marker."""
+
+    LINE_LIST = 5
+    SPHERE_LIST = 7
+    TRIANGLE_LIST = 11
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One marker in the world's frame. With no points, it is to be deleted."""
+
+    name: str
+    kind: Kind
+    points: Floats
+    """(N, 3)."""
+    scale: float
+    colour: tuple[float, float, float, float]
+
+
+def frames_in_world(estimate: Estimate) -> dict[str, Floats]:
+    """The position and xyzw quaternion of each frame that has an estimate."""
+    if not estimate.valid:
+        return {}
+    frames = {BODY_FRAME: estimate.q[:7]}
+    for name, position in zip(CONTACT_FRAMES, estimate.contact_positions, strict=True):
+        frames[name] = np.array([*position, 0.0, 0.0, 0.0, 1.0])
+    if np.isfinite(estimate.tool_endpoints).all():
+        handle, head = estimate.tool_endpoints
+        rotation = pin.Quaternion.FromTwoVectors(np.eye(3)[2], head - handle)
+        frames[TOOL_FRAME] = np.array([*handle, *rotation.coeffs()])
+    return {name: pose for name, pose in frames.items() if np.isfinite(pose).all()}
+
+
+def shapes(estimate: Estimate) -> list[Shape]:
+    """The person, the tool, the active contacts, and the ground around the person."""
+    joints, ends = estimate.joint_positions, estimate.tool_endpoints
+    touching = estimate.contact_positions[estimate.contact_states]
+    ground = 3 * _SQUARE + joints[0].round() * [1, 1, 0]
+    # A bridged frame is a guess, and is drawn paler.
+    blue = (0.25, 0.6, 1.0, 1.0 if estimate.tracked else 0.4)
+    orange = (1.0, 0.6, 0.1, 1.0)
+    table = (
+        ("bones", Kind.LINE_LIST, joints[_BONES], 0.035, blue),
+        ("joints", Kind.SPHERE_LIST, joints, 0.06, blue),
+        ("tool", Kind.LINE_LIST, ends, 0.03, orange),
+        ("tool_head", Kind.SPHERE_LIST, ends[1:], 0.1, orange),
+        ("contacts", Kind.SPHERE_LIST, touching, 0.09, (0.2, 0.9, 0.3, 1.0)),
+        ("ground", Kind.TRIANGLE_LIST, ground, 1.0, (0.6, 0.6, 0.6, 0.3)),
+    )
+    return [
+        Shape(name, kind, points if np.isfinite(points).all() else points[:0], scale, colour)
+        for name, kind, points, scale, colour in table
+    ]

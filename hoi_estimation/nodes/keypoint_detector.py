@@ -1,0 +1,49 @@
+"""image -> keypoints."""
+
+import cv2
+from rclpy.qos import QoSProfile
+from sensor_msgs.msg import CompressedImage, Image
+
+from hoi_estimation import msg
+from hoi_estimation.model import arrays
+from hoi_estimation.model.observation import Keypoints
+from hoi_estimation.nodes.conversion import from_image, to_image, to_keypoints
+from hoi_estimation.nodes.stage import Stage, StageOptions
+from hoi_estimation.perception import keypoints
+
+_PREVIEW_SIDE = 480
+
+
+class KeypointDetector(Stage[StageOptions]):
+    """Also publishes a small `preview`, which RViz can show whatever the camera sends."""
+
+    options_class = StageOptions
+    setting_names = ("person", "max_gap")
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._detector = keypoints.KeypointDetector(self.settings)
+        self._keypoints = self.advertise(msg.Keypoints, "keypoints")
+        self._preview = self.advertise(Image, "preview", QoSProfile(depth=1))
+        self.listen({"image": Image})
+
+    def process(self, image: Image | CompressedImage) -> None:
+        frame = from_image(image)
+        found = self._detector.detect(frame)
+        height, width, _ = frame.image.shape
+        header = self.answer(frame.time)
+        self._keypoints.publish(to_keypoints(found, (width, height), header))
+        if self._preview.get_subscription_count():
+            self._preview.publish(to_image(_draw(frame.image, found), header))
+
+    def work(self) -> None:
+        super().work()
+        self._detector.close()
+
+
+def _draw(image: arrays.Image, found: Keypoints) -> arrays.Image:
+    scale = min(1, _PREVIEW_SIDE / max(image.shape))
+    small = cv2.resize(image, None, fx=scale, fy=scale)
+    for pixel in (found.pixels[found.confidence > 0] * scale).round().astype(int).tolist():
+        cv2.circle(small, pixel, 3, (64, 255, 96), cv2.FILLED, cv2.LINE_AA)
+    return small

@@ -1,0 +1,50 @@
+"""A node's process: its start, its loop, and a quiet end."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from threading import Event
+
+from hoi_estimation.errors import InputError
+
+
+def run(name: str) -> None:
+    """Run the node of the module `name` until it is done or interrupted, then exit."""
+    _on_interrupt(lambda *_: os._exit(0))
+    # The nodes run side by side, so the threads of one would only take time from the others.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+    from rclpy.signals import SignalHandlerOptions
+
+    try:
+        node_class = getattr(import_module(f".{name}", __package__), name.title().replace("_", ""))
+        interrupted = Event()
+        _on_interrupt(lambda *_: interrupted.set())
+        # rclpy's own handler would end the context under a node that is still writing.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        node = node_class(name)
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        node.start()
+        while not interrupted.is_set() and not node.ending.is_set():
+            with node.skipping_errors():
+                executor.spin_once(timeout_sec=0.2)
+        node.stop()
+        executor.shutdown()
+        node.destroy_node()
+    except InputError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        # Ctrl-C comes twice: from the terminal, and from `ros2 launch`.
+        _on_interrupt(signal.SIG_IGN)
+        rclpy.try_shutdown()
+
+
+def _on_interrupt(handler: "signal._HANDLER") -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handler)

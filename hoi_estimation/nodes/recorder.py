@@ -1,0 +1,77 @@
+"""estimate -> trajectory.npz."""
+
+import os
+from pathlib import Path
+
+from pydantic import Field
+
+from hoi_estimation import msg
+from hoi_estimation.errors import InputError
+from hoi_estimation.formats.trajectory_file import FILE_NAME, save_trajectory
+from hoi_estimation.model.estimate import Estimate, Trajectory
+from hoi_estimation.nodes.base import DEPTH
+from hoi_estimation.nodes.estimate_message import from_estimate
+from hoi_estimation.nodes.stage import QUEUE, Stage, StageOptions
+
+_PART_LENGTH = 30_000
+"""Frames in one file of a live recording, which bounds the memory: 20 minutes at 25 Hz."""
+
+
+class RecorderOptions(StageOptions):
+    """What the recorder can be told."""
+
+    queue: int = Field(DEPTH, ge=1, le=DEPTH, description=QUEUE)
+    output: str = Field(".", description="The folder to write trajectory.npz in")
+
+
+class Recorder(Stage[RecorderOptions]):
+    """Writes when the stream ends or pauses, and when interrupted.
+
+    A live recording goes on in part-2/, part-3/... when time goes backwards or a file is full.
+    """
+
+    options_class = RecorderOptions
+    patience = 3.0
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._folder = Path(self.options.output).expanduser()
+        nearest = next(p for p in (self._folder, *self._folder.absolute().parents) if p.exists())
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+            raise InputError(f"Cannot write in {nearest}. Give another folder as output.")
+        self._estimates: list[Estimate] = []
+        self._saved = 0
+        self._part = 1
+        self.listen({"estimate": msg.Estimate})
+
+    def process(self, estimate: msg.Estimate) -> None:
+        row = from_estimate(estimate)
+        self.answer(row.time)
+        full = len(self._estimates) >= _PART_LENGTH and not self.options.lossless
+        if full or (self._estimates and row.time <= self._estimates[-1].time):
+            self._save()
+            self._part += self._saved > 0
+            self._estimates, self._saved = [], 0
+        self._estimates.append(row)
+
+    def flush(self) -> None:
+        self._save()
+        if self.options.lossless and not any(row.valid for row in self._estimates):
+            self.fail(InputError("Nobody was seen in the clip. Give one that shows a person."))
+
+    def work(self) -> None:
+        super().work()
+        self.drain()
+        self._save()
+
+    def _save(self) -> None:
+        if len(self._estimates) == self._saved or not any(row.valid for row in self._estimates):
+            return
+        folder = self._folder / f"part-{self._part}" if self._part > 1 else self._folder
+        try:
+            save_trajectory(folder / FILE_NAME, Trajectory.stack(self._estimates))
+        except InputError as error:
+            self.fail(error)
+        else:
+            self._saved = len(self._estimates)
+            self.get_logger().info(f"Wrote {self._saved} frames to {folder / FILE_NAME}.")

@@ -1,0 +1,120 @@
+"""A video, a folder of images or a bag -> image, camera_info."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from threading import Condition
+from time import monotonic
+
+from pydantic import Field
+from sensor_msgs.msg import CameraInfo, Image
+from std_msgs.msg import Header
+
+from hoi_estimation.errors import InputError
+from hoi_estimation.formats.footage import open_footage
+from hoi_estimation.formats.ros_view import CAMERA_FRAME
+from hoi_estimation.model.observation import Frame
+from hoi_estimation.msg import Progress
+from hoi_estimation.nodes.base import DEPTH, IMAGE_DEPTH, BaseNode, latched
+from hoi_estimation.nodes.conversion import nanoseconds, to_camera_info, to_image, to_stamp
+from hoi_estimation.nodes.parameters import Options
+
+_AHEAD = IMAGE_DEPTH // 2
+"""Frames between here and the estimator, and between it and the nodes after it."""
+_STALLED = 180
+"""Seconds without progress after which a replay gives up."""
+_START = 10**9
+"""The stamp of a lossless replay's time 0. To TF, a stamp of 0 would mean "the latest"."""
+
+
+class ReplayOptions(Options):
+    """What the replay can be told."""
+
+    input: str = Field(description="A video, a folder of images or a rosbag2")
+    topic: str | None = Field(None, description="The bag's image topic, where it has several")
+    camera: str | None = Field(None, description="A calibration file")
+    start: float | None = Field(None, description="The time in s to start at")
+    end: float | None = Field(None, description="The time in s to end at")
+    wait_for: str = Field("", description="The nodes after the estimator, parted by spaces")
+
+
+class Replay(BaseNode[ReplayOptions]):
+    """If lossless, it goes as fast as the slowest node. If not, it plays as a camera would."""
+
+    options_class = ReplayOptions
+    setting_names = ("fps",)
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        told = self.options
+        calibration = Path(told.camera).expanduser() if told.camera else None
+        path = Path(told.input).expanduser()
+        self._footage = open_footage(
+            path, self.settings.fps, told.start, told.end, told.topic, calibration
+        )
+        for note in self._footage.notes:
+            self.get_logger().info(note)
+        self._images = self.advertise(Image, "image", self.quality(IMAGE_DEPTH))
+        self._infos = self.advertise(CameraInfo, "camera_info")
+        self._stamps = [round(time * 1e9) + _START for time in self._footage.times.tolist()]
+        self._taken = dict.fromkeys(["estimator", *told.wait_for.split()], 0)
+        self._estimated = 0
+        self._progressed = Condition()
+        if told.lossless:
+            self.create_subscription(Progress, "progress", self._note_progress, latched(DEPTH))
+            last_frame = self.advertise(Header, "last_frame", latched())
+            last_frame.publish(Header(stamp=to_stamp(self._stamps[-1])))
+
+    def work(self) -> None:
+        if self.options.lossless:
+            self._play_losslessly()
+        else:
+            self._play_as_a_camera()
+
+    def _play_as_a_camera(self) -> None:
+        began, offset = monotonic(), self.get_clock().now().nanoseconds - self._stamps[0]
+        for frame, stamp in zip(self._footage, self._stamps, strict=True):
+            if self.ending.wait(began + (stamp - self._stamps[0]) / 1e9 - monotonic()):
+                return
+            self._send(frame, stamp + offset)
+
+    def _play_losslessly(self) -> None:
+        for sent, frame in enumerate(self._footage):
+            if not self._wait(partial(self._has_room, sent)):
+                return
+            self._send(frame, self._stamps[sent])
+        if self._wait(lambda: min(self._taken.values()) == len(self._stamps)):
+            self.get_logger().info(f"Replayed all {len(self._stamps)} frames.")
+
+    def _send(self, frame: Frame, stamp: int) -> None:
+        header = Header(stamp=to_stamp(stamp), frame_id=CAMERA_FRAME)
+        self._infos.publish(to_camera_info(self._footage.camera, self._footage.size, header))
+        self._images.publish(to_image(frame.image, header))
+
+    def _has_room(self, sent: int) -> bool:
+        backlogs = sent - self._taken["estimator"], self._estimated - min(self._taken.values())
+        return max(backlogs) < _AHEAD
+
+    def _note_progress(self, report: Progress) -> None:
+        with self._progressed:
+            if report.node in self._taken:
+                self._taken[report.node] = bisect_right(self._stamps, nanoseconds(report.taken))
+            if report.node == "estimator":
+                self._estimated = bisect_right(self._stamps, nanoseconds(report.published))
+            self._progressed.notify()
+
+    def _wait(self, ready: Callable[[], bool]) -> bool:
+        """Until `ready`, or false if the node is interrupted first."""
+        deadline = monotonic() + _STALLED
+        with self._progressed:
+            while not ready() and not self.ending.is_set():
+                if self._progressed.wait(0.2):
+                    deadline = monotonic() + _STALLED
+                if monotonic() > deadline:
+                    slowest = min(self._taken, key=self._taken.__getitem__)
+                    raise InputError(
+                        f"The {slowest} has taken no frame for {_STALLED} s. See the messages "
+                        "above, and that every node runs with lossless:=true."
+                    )
+        return not self.ending.is_set()

@@ -1,0 +1,76 @@
+<?xml version="1.0"?>
+<!-- The nodes that live.launch.xml and replay.launch.xml share.
+     Values go to the nodes as text, and an empty one leaves the settings file's in force. -->
+<launch>
+  <arg name="tool" default="" description="none, a kind such as hammer, or a tool's YAML file"/>
+  <arg name="tool_mass" default="" description="The tool's mass in kg"/>
+  <arg name="tool_length" default="" description="The tool's length in m"/>
+  <arg name="mass" default="" description="The person's mass in kg"/>
+  <arg name="height" default="" description="The person's height in m"/>
+  <arg name="person" default="" description="X,Y: follow whoever is at this pixel at the start"/>
+  <arg name="config" default="$(find-pkg-share hoi_estimation)/config/settings.yaml"
+       description="A settings file, as hoi estimate takes it"/>
+  <arg name="robot" default="none" description="none, g1, talos, or a robot's YAML file"/>
+  <arg name="robot_state" default="/joint_states" description="The real robot's joint states"/>
+  <arg name="commands" default="robot/joint_trajectory" description="The controller's topic"/>
+  <arg name="rig_frame" default="" description="The rig's frame with z up and the ground at 0"/>
+  <arg name="use_sim_time" default="false" description="Take the time from /clock"/>
+  <arg name="rviz" default="false" description="Start RViz"/>
+
+  <node pkg="hoi_estimation" exec="keypoint_detector" namespace="hoi" output="screen"
+        respawn="true" respawn_delay="1.0">
+    <remap from="image" to="$(var image)"/>
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="lossless" value="$(var lossless)"/>
+    <param name="config" value="$(var config)" type="str"/>
+    <param name="person" value="$(var person)" type="str"/>
+  </node>
+
+  <!-- endpoint_detector and contact_recognizer in one process, where they share the encoder. -->
+  <node pkg="hoi_estimation" exec="endpoints_and_contacts" namespace="hoi" output="screen"
+        respawn="true" respawn_delay="1.0">
+    <remap from="image" to="$(var image)"/>
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="lossless" value="$(var lossless)"/>
+    <param name="config" value="$(var config)" type="str"/>
+    <param name="tool" value="$(var tool)" type="str"/>
+    <param name="tool_mass" value="$(var tool_mass)" type="str"/>
+    <param name="tool_length" value="$(var tool_length)" type="str"/>
+  </node>
+
+  <!-- It checks every setting, so a bad one ends the launch instead of a node's restarts. -->
+  <node pkg="hoi_estimation" exec="estimator" namespace="hoi" output="screen" on_exit="shutdown">
+    <remap from="camera_info" to="$(var camera_info)"/>
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="lossless" value="$(var lossless)"/>
+    <param name="config" value="$(var config)" type="str"/>
+    <param name="tool" value="$(var tool)" type="str"/>
+    <param name="tool_mass" value="$(var tool_mass)" type="str"/>
+    <param name="tool_length" value="$(var tool_length)" type="str"/>
+    <param name="mass" value="$(var mass)" type="str"/>
+    <param name="height" value="$(var height)" type="str"/>
+    <param name="person" value="$(var person)" type="str"/>
+    <param name="rig_frame" value="$(var rig_frame)" type="str"/>
+  </node>
+
+  <node pkg="hoi_estimation" exec="retargeter" namespace="hoi" output="screen" on_exit="shutdown"
+        unless="$(equals $(var robot) none)">
+    <remap from="/joint_states" to="$(var robot_state)"/>
+    <remap from="robot/joint_trajectory" to="$(var commands)"/>
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="lossless" value="$(var lossless)"/>
+    <param name="robot" value="$(var robot)" type="str"/>
+  </node>
+
+  <node pkg="hoi_estimation" exec="recorder" namespace="hoi" output="screen" on_exit="shutdown"
+        unless="$(equals $(var output) none)">
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="lossless" value="$(var lossless)"/>
+    <param name="output" value="$(var output)" type="str"/>
+  </node>
+
+  <node pkg="rviz2" exec="rviz2" args="-d $(find-pkg-share hoi_estimation)/config/hoi.rviz"
+        if="$(var rviz)">
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+  </node>
+</launch>
