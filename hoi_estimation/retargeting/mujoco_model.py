@@ -13,6 +13,8 @@ from hoi_estimation.model.arrays import Floats
 from hoi_estimation.retargeting.robot import ELBOWS, HANDS, SOLES, Robot
 
 TOOL_RADIUS = 0.012
+CLEARANCE = 0.01
+"""In m: the room that plans leave between links."""
 FRICTION = 0.8
 """Of the ground."""
 _LONGEST_TOOL = 10.0

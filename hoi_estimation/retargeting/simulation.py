@@ -38,7 +38,7 @@ class Simulation:
         spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
         spec.geom("ground").solref = _STIFF
         tool = spec.geom("tool")
-        tool.contype, tool.conaffinity, tool.rgba[3] = 0, 0, 0
+        tool.contype, tool.conaffinity, tool.rgba[3] = 2, 0, 0  # Nothing else is of type 2.
         self._hands = [robot.model.frames[frame] for frame in robot.part_frames[HANDS]]
         hands = [robot.model.frames[hand.parentFrame].name for hand in self._hands]
         welded = [*((link, "tool") for link in (*hands, "world")), ("world", robot.root_link)]
@@ -134,7 +134,7 @@ class Simulation:
 
     def _weld(self, index: int, first: pin.SE3, second: pin.SE3, point: Floats) -> None:
         turn = pin.SE3ToXYZQUAT(first.actInv(second))[[6, 3, 4, 5]]
-        self.model.eq_data[index] = *second.actInv(point), *first.actInv(point), *turn, 0.1
+        self.model.eq_data[index, :11] = *second.actInv(point), *first.actInv(point), *turn, 0.1
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,179 @@
+"""Retargeting of a whole clip: scale, slow down, balance, refine, and say what is left wanting."""
+
+from dataclasses import replace
+from hashlib import sha256
+
+import numpy as np
+import pinocchio as pin
+
+from hoi_estimation.errors import InputError
+from hoi_estimation.model.arrays import Flags, Floats, Indices
+from hoi_estimation.model.estimate import Trajectory
+from hoi_estimation.retargeting.balance import balanced_centres
+from hoi_estimation.retargeting.forces import inverse_dynamics
+from hoi_estimation.retargeting.goals import LIMB_ENDS, LIMB_STARTS, Goal, Scaling
+from hoi_estimation.retargeting.ik import InverseKinematics
+from hoi_estimation.retargeting.load import Load, kind_of, liftable
+from hoi_estimation.retargeting.motion import RATE, RobotMotion, endpoints_of
+from hoi_estimation.retargeting.path import Path
+from hoi_estimation.retargeting.plan import resample, tidy
+from hoi_estimation.retargeting.refinement import refine
+from hoi_estimation.retargeting.robot import CONTACT_PARTS, HIPS, SOLES, Robot
+from hoi_estimation.retargeting.rows import bridged, smoothed, widened
+from hoi_estimation.retargeting.timing import source_times
+
+MAX_DURATION = 600.0
+"""In s. Gains take 0.4 MB for each second of the robot's time."""
+_BALANCINGS = 2
+_JITTER = 0.03
+"""In s."""
+_BALANCED = 0.05
+"""The shortfall of force that a balanced row may have."""
+_FOLLOWED = 0.2
+"""How far hips, feet, knees, elbows and hands may be from their goals, in heights of the pelvis."""
+
+
+def retarget_clip(
+    trajectory: Trajectory, robot: Robot, tool_mass: float | None = None
+) -> RobotMotion:
+    """The robot's motion. Its tool has `tool_mass`, or else a mass that it can lift."""
+    frames = _usable_frames(trajectory)
+    times, scaling = trajectory.time[frames], Scaling(robot, trajectory.scene)
+    grid = times[0] + np.arange(np.ceil((times[-1] - times[0]) * RATE - 1e-6) + 1) / RATE
+    goals = resample(Goal.stack([scaling.goal(trajectory[i]) for i in frames]), times, grid)
+    goals = tidy(robot, goals, sliding=kind_of(trajectory.scene).grip == "sliding")
+    load, ik = _load(robot, trajectory, goals, tool_mass), InverseKinematics(robot)
+    if load:
+        ik.set_tool(load.length, load.centre)
+
+    source_time = grid[0] + source_times(_follow(ik, load, goals, limit_speed=False))
+    wanted = goals = resample(goals, grid, source_time)
+    path = _follow(ik, load, goals)
+    for _ in range(_BALANCINGS):
+        goals = _adjusted(goals, path)
+        path = _follow(ik, load, goals)
+    path = _projected(ik, _smoothed(path))
+    path, gains = refine(path, inverse_dynamics(path))
+    path = _projected(ik, path)
+
+    source_time = source_time.clip(times[0], times[-1])
+    followed = _followed(path, wanted) & _seen(trajectory, frames, source_time)
+    forces, tool = inverse_dynamics(path), path.q[:, -7:]
+    on_tool = np.pad(path.gripping, ((0, 0), (2, 0)))
+    return RobotMotion(
+        robot=robot.name,
+        robot_source=robot.source,
+        joint_names=robot.joint_names,
+        source_digest=digest(trajectory, robot),
+        time=np.arange(len(path)) / RATE,
+        source_time=source_time,
+        q=path.q[:, :-7],
+        v=(path.v + path.a / RATE / 2)[:, :-6],
+        torques=forces.torques,
+        gains=gains,
+        contact_states=np.array([holds.fixed for holds in path.holds]) | on_tool,
+        contact_on_tool=on_tool,
+        contact_positions=path.parts[:, CONTACT_PARTS, :3, 3],
+        contact_wrenches=forces.wrenches,
+        residual_wrench=forces.residual,
+        tool_pose=tool if load else np.full_like(tool, np.nan),
+        tool_endpoints=_endpoints(path),
+        tool_mass=load.mass if load else 0.0,
+        tool_inertia=np.array([load.centre, load.gyration]) if load else np.zeros(2),
+        followed=followed,
+        balanced=forces.shortfall < _BALANCED,
+        unfollowed_frames=_unfollowed(trajectory, frames, source_time, followed),
+    )
+
+
+def digest(trajectory: Trajectory, robot: Robot) -> str:
+    """Changes if the person's motion or the robot's description does."""
+    arrays = ("time", "pose", "contact_states", "contact_on_tool", "tool_endpoints")
+    content = b"".join(getattr(trajectory, name).tobytes() for name in arrays)
+    return sha256(content + robot.description.model_dump_json().encode()).hexdigest()
+
+
+def _usable_frames(trajectory: Trajectory) -> Indices:
+    """Those with an estimate, but not where a recording's time went back."""
+    frames = np.flatnonzero(trajectory.valid)
+    if not len(frames):
+        raise InputError("The trajectory has no frame with a person. Estimate another clip.")
+    latest = np.maximum.accumulate(trajectory.time[frames])
+    if (duration := latest[-1] - latest[0]) > MAX_DURATION:
+        raise InputError(
+            f"The trajectory lasts {duration:.0f} s, and the most is {MAX_DURATION:.0f} s. "
+            "Estimate it in parts, with --start and --end."
+        )
+    return frames[np.diff(latest, prepend=-np.inf) > 1e-6]
+
+
+def _load(robot: Robot, trajectory: Trajectory, goals: Goal, mass: float | None) -> Load | None:
+    length = float(np.median(np.linalg.norm(goals.tool[:, 1] - goals.tool[:, 0], axis=1)))
+    if length > 0:
+        places = np.where(goals.gripping, goals.places, np.nan)
+        return liftable(robot, trajectory.scene, length, places, mass)
+    if mass is not None:
+        raise InputError("--tool-mass is given, but this result has no tool. Leave it out.")
+    return None
+
+
+def _follow(
+    ik: InverseKinematics, load: Load | None, goals: Goal, limit_speed: bool = True
+) -> Path:
+    ik.start(goals[0])
+    q, holds = [], []
+    for row in range(len(goals)):
+        ik.follow(goals[row], 1 / RATE, limit_speed)
+        q.append(ik.q)
+        holds.append(ik.holds)
+    return Path(ik.robot, load, np.array(q), holds)
+
+
+def _adjusted(goals: Goal, path: Path) -> Goal:
+    """Goals that balance the path, with a tool that lies where the hands take and leave it."""
+    centres, shifts = balanced_centres(path)
+    held = goals.gripping.any(axis=1)
+    lying = goals.tool + bridged(_endpoints(path) - goals.tool, held)
+    tool = np.where(held[:, None, None], goals.tool, lying)
+    hips = goals.hips + np.pad(shifts, ((0, 0), (0, 1)))
+    return replace(goals, centre_of_mass=centres, hips=hips, tool=tool)
+
+
+def _smoothed(path: Path) -> Path:
+    """Without the kinks of constraints that come and go. Quaternions keep their sign along it."""
+    return replace(path, q=smoothed(path.q, _JITTER))
+
+
+def _projected(ik: InverseKinematics, path: Path) -> Path:
+    q = []
+    for row, holds in enumerate(path.holds):
+        ik.project(path.q[row], holds, 1 / RATE if row else np.inf)
+        q.append(ik.q)
+    return replace(path, q=np.array(q))
+
+
+def _endpoints(path: Path) -> Floats:
+    frames = np.array([pin.XYZQUATToSE3(q[-7:]).homogeneous for q in path.q])
+    return endpoints_of(frames, path.load.length if path.load else np.nan)
+
+
+def _followed(path: Path, goals: Goal) -> Flags:
+    at = path.parts[..., :3, 3]
+    errors = [
+        at[:, HIPS].mean(axis=1, keepdims=True) - goals.hips[:, None],
+        at[:, SOLES] - goals.soles,
+        at[:, LIMB_ENDS] - at[:, LIMB_STARTS] - goals.limbs,
+    ]
+    near = np.linalg.norm(np.hstack(errors), axis=2).max(axis=1) < _FOLLOWED * path.robot.rest[2]
+    made = widened(np.hstack([path.fixed[:, :2], path.gripping]), 0.1)
+    return near & (made | ~np.hstack([goals.planted, goals.gripping])).all(axis=1)
+
+
+def _seen(trajectory: Trajectory, frames: Indices, times: Floats) -> Flags:
+    nearest = np.interp(times, trajectory.time[frames], frames).round()
+    return np.isin(nearest, frames)
+
+
+def _unfollowed(trajectory: Trajectory, frames: Indices, times: Floats, followed: Flags) -> Indices:
+    kept = np.interp(trajectory.time[frames], times, followed) > 0.5
+    return np.setdiff1d(np.arange(len(trajectory)), frames[kept])

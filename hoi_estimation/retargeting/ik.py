@@ -1,0 +1,182 @@
+"""Inverse kinematics that keeps contacts, limits and clearance, one frame after another.
+
+Each step first moves towards the goal, and then back onto the constraints, whose linearisation
+was not exact. If that fails the step is shortened. So a frame is as valid as the one before it.
+"""
+
+from dataclasses import replace
+
+import daqp
+import numpy as np
+import pinocchio as pin
+
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.retargeting import tasks
+from hoi_estimation.retargeting.goals import Goal, unit
+from hoi_estimation.retargeting.kinematics import Gaps, Kinematics
+from hoi_estimation.retargeting.mujoco_model import CLEARANCE
+from hoi_estimation.retargeting.robot import CONTACT_PARTS, HIPS, Robot
+from hoi_estimation.retargeting.tasks import HOLD, Holds, Rows
+
+JOINTS = slice(7, -7)
+"""Of a configuration; the same joints are `_JOINT_STEPS` of a step."""
+_JOINT_STEPS = slice(6, -6)
+_RANGE_MARGIN, _SPEED_SHARE = 0.03, 0.9
+"""What following leaves unused, for refinement and feedback."""
+_TRUST = 0.35
+"""In rad or m: the longest step of one iteration."""
+_POSTURE, _DAMPING = 0.2, 0.3
+_STEADINESS = 0.01
+"""In s/rad²: the cost of a joint's speed."""
+_HELD, _LANDED, _GRIPPED = 2e-5, 1e-3, 5e-3
+"""In m."""
+_CORRECTIONS, _SETTLING = 6, 12
+
+
+class InverseKinematics:
+    """`q` is the robot's configuration and then the tool's pose; `state` is of `q`."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.robot, self.state = robot, Kinematics(robot)
+        self.q = np.concatenate([robot.rest, [0, 0, 0, 0, 0, 0, 1]])
+        self.holds = Holds()
+        self._model, self._centre, self._thumbs = self.state.model, 0.0, np.ones(2)
+        margin = np.minimum(_RANGE_MARGIN, (robot.upper - robot.lower) / 4)
+        self._range = robot.lower + margin, robot.upper - margin
+        self._joints = np.eye(self._model.nv)[_JOINT_STEPS]
+
+    def set_tool(self, length: float, centre: float) -> None:
+        """The tool's length, and its centre of mass from its middle. Thumbs point at that."""
+        self.state.set_tool_length(length)
+        self._centre = centre
+
+    def start(self, goal: Goal) -> None:
+        """Settle on a goal from the rest pose."""
+        q = self.q = np.concatenate([self.robot.rest, [0, 0, 0, 0, 0, 0, 1]])
+        q[JOINTS] = q[JOINTS].clip(*self._range)
+        hips = self.robot.world_from_parts(self.robot.rest)[HIPS, 2, 3].mean()
+        q[:3] = *goal.hips[:2], q[2] + max(goal.hips[2] - hips, 0)
+        q[3:7] = pin.Quaternion(tasks.heading(goal.rotations[2])).coeffs()
+        for attempt in range(2 * _SETTLING):
+            # The hands go to their places first, or the tool could catch on the wrong side.
+            if attempt <= _SETTLING:
+                self._put_tool(goal)
+            self.holds = Holds()
+            self.follow(goal if attempt >= _SETTLING else replace(goal, gripping=np.zeros(2, bool)))
+
+    def follow(self, goal: Goal, elapsed: float = np.inf, limit_speed: bool = True) -> None:
+        """Move towards a goal for `elapsed` seconds."""
+        wanted = np.concatenate([goal.planted, goal.hanging])
+        before, old = self.q, self.holds
+        self.holds = replace(old, fixed=old.fixed & wanted, gripping=old.gripping & goal.gripping)
+        towards = np.where(goal.places <= self._centre, 1.0, -1.0)
+        self._thumbs = np.where(self.holds.gripping, self._thumbs, towards)
+        reach = _SPEED_SHARE * self.robot.velocity_limits * (elapsed if limit_speed else np.inf)
+        bounds = _around(before, reach, *self._range)
+
+        for _ in range(2):
+            self._step(
+                self._goal_rows(goal, before, elapsed), bounds, CLEARANCE, goal.gripping.any()
+            )
+        stride = pin.difference(self._model, before, self.q)
+        for share in (1.0, 0.3, 0.1):
+            self._move_to(pin.integrate(self._model, before, share * stride))
+            if self._correct(bounds, CLEARANCE):
+                break
+        else:
+            self._move_to(before)
+        self._make_contacts(goal)
+
+    def project(self, q: Floats, holds: Holds, elapsed: float) -> None:
+        """Go to the nearest valid configuration to `q`, with the limits used in full."""
+        reach = 0.999 * self.robot.velocity_limits * elapsed
+        bounds = _around(self.q, reach, self.robot.lower, self.robot.upper)
+        q = q.copy()
+        q[JOINTS] = q[JOINTS].clip(*bounds)
+        self.holds = holds
+        self._move_to(q)
+        self._correct(bounds, CLEARANCE / 4)
+
+    def _move_to(self, q: Floats) -> None:
+        self.q = pin.normalize(self._model, q)
+        self.state.update(self.q)
+
+    def _put_tool(self, goal: Goal) -> None:
+        if np.isfinite(goal.tool).all():
+            axis = unit(goal.tool[1] - goal.tool[0])
+            turn = pin.Quaternion.FromTwoVectors(np.eye(3)[2], axis)
+            self.q = np.concatenate([self.q[:-7], goal.tool.mean(axis=0), turn.coeffs()])
+        self._move_to(self.q)
+
+    def _goal_rows(self, goal: Goal, before: Floats, elapsed: float) -> list[Rows]:
+        steadiness, angles = np.sqrt(_STEADINESS / elapsed), self.q[JOINTS]
+        rows = [
+            *tasks.body_rows(self.state, goal),
+            *tasks.hold_rows(self.state, self.holds),
+            (_POSTURE * self._joints, _POSTURE * (self.robot.rest[7:] - angles)),
+            (steadiness * self._joints, steadiness * (before[JOINTS] - angles)),
+        ]
+        if np.isfinite(goal.tool).all():
+            rows += tasks.tool_rows(self.state, goal, self._thumbs)
+        return rows
+
+    def _correct(self, bounds: Floats, clearance: float) -> bool:
+        """Take the shortest steps onto the constraints. Says whether they are met."""
+        carrying = bool(self.holds.gripping.any())
+        for remaining in range(_CORRECTIONS, -1, -1):
+            rows, gaps = tasks.hold_rows(self.state, self.holds), self.state.gaps()
+            if (
+                max(abs(errors).max() for _, errors in rows) < HOLD * _HELD
+                and gaps.distances[carrying | ~gaps.with_tool].min(initial=1) > clearance / 4
+                and self.state.sole_corners()[..., 2].min() > -_LANDED
+            ):
+                return True
+            if remaining:
+                self._step(rows, bounds, clearance, carrying, gaps)
+        return False
+
+    def _step(
+        self,
+        rows: list[Rows],
+        bounds: Floats,
+        clearance: float,
+        carrying: bool,
+        gaps: Gaps | None = None,
+    ) -> None:
+        jacobian, errors = (np.concatenate(parts) for parts in zip(*rows, strict=True))
+        hessian = jacobian.T @ jacobian + _DAMPING**2 * np.eye(self._model.nv)
+        gaps = gaps or self.state.gaps()
+        heights, lifts = self.state.sole_heights()
+        free, counted = ~self.holds.fixed[:2].repeat(4), carrying | ~gaps.with_tool
+        normals = np.concatenate([lifts[free], gaps.jacobians[counted]])
+        needs = np.concatenate([-heights[free], clearance - gaps.distances[counted]])
+
+        least, most = np.full((2, self._model.nv), [[-_TRUST], [_TRUST]])
+        least[_JOINT_STEPS], most[_JOINT_STEPS] = (bounds - self.q[JOINTS]).clip(-_TRUST, _TRUST)
+        most = np.concatenate([most, np.full(len(needs), 1e30)])
+        # Where overlaps cannot all be undone at once, it is enough that none grows.
+        for recovery in (0.02, 0.0):
+            lower = np.concatenate([least, np.minimum(needs, recovery)])
+            step, _, status, _ = daqp.solve(hessian, -jacobian.T @ errors, normals, most, lower)
+            if status > 0:
+                q = pin.integrate(self._model, self.q, step)
+                q[JOINTS] = q[JOINTS].clip(*bounds)
+                self._move_to(q)
+                return
+
+    def _make_contacts(self, goal: Goal) -> None:
+        """A contact holds from the frame in which the robot really makes it."""
+        state, holds = self.state, self.holds
+        landed = abs(state.sole_corners()[..., 2]).max(axis=1) < _LANDED
+        fixed = holds.fixed | np.concatenate([goal.planted & landed, goal.hanging])
+        anchors = np.where(holds.fixed[:, None, None], holds.anchors, state.frames[CONTACT_PARTS])
+        gripping = holds.gripping | (goal.gripping & (tasks.off_tool(state) < _GRIPPED))
+        if gripping.any() and not holds.gripping.any():
+            gaps = state.gaps()
+            gripping &= (gaps.distances[gaps.with_tool] > CLEARANCE / 4).all()
+        self.holds = Holds(fixed, gripping, anchors)
+
+
+def _around(q: Floats, reach: Floats, lower: Floats, upper: Floats) -> Floats:
+    """(2, n): the least and the greatest angles within `reach` of q."""
+    return np.array([q[JOINTS] - reach, q[JOINTS] + reach]).clip(lower, upper)
