@@ -15,7 +15,7 @@ from rosbags.typesys.store import Typestore
 from hoi_estimation.errors import InputError, UnknownNameError
 from hoi_estimation.formats.camera_file import calibration_from_info
 from hoi_estimation.formats.image_folder import files_in
-from hoi_estimation.formats.limits import MAX_FOOTAGE_BYTES, check_file, reason
+from hoi_estimation.formats.limits import MAX_FOOTAGE_BYTES, check_file, check_length, reason
 from hoi_estimation.formats.ros_images import decode_compressed, decode_image
 from hoi_estimation.formats.source import Source
 from hoi_estimation.model.arrays import Image
@@ -27,12 +27,15 @@ _INFO_TYPE = "sensor_msgs/msg/CameraInfo"
 class Bag(Source):
     """The images of one topic, timed by their headers, with the camera_info beside them."""
 
-    def __init__(self, path: Path, topic: str | None) -> None:
+    def __init__(self, path: Path, topic: str | None, whole: bool) -> None:
+        """If the `whole` bag is wanted, one that is too long is refused before it is read."""
         super().__init__(_locate(path))
         with self._open() as reader:
             recorded = {name: info for name, info in reader.topics.items() if info.msgcount}
             cameras = [name for name, info in recorded.items() if info.msgtype in _IMAGE_TYPES]
             self._topic = self._choose(cameras, topic)
+            if whole:
+                check_length(recorded[self._topic].msgcount, path)
             infos = [name for name, info in recorded.items() if info.msgtype == _INFO_TYPE]
             beside = _namespace(self._topic) + "/camera_info"
             if beside in infos or len(infos) == len(cameras) == 1:

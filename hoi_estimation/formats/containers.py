@@ -62,7 +62,19 @@ def _avi_end(file: BinaryIO, size: int) -> int:
 
 
 def _gif_end(file: BinaryIO, size: int) -> int:
-    return size if b"\0;" in _read(file, max(size - 8, 0), 8) else size + 1
+    def after_palette(position: int, flags: bytes) -> int:
+        return position + sum(6 << (flag & 7) for flag in flags if flag & 0x80)
+
+    position = after_palette(13, _read(file, 10, 1))
+    while (kind := _read(file, position, 1)) in (b"!", b","):
+        if kind == b"!":
+            position += 2
+        else:
+            position = after_palette(position + 11, _read(file, position + 9, 1))
+        while length := int.from_bytes(_read(file, position, 1)):
+            position += 1 + length
+        position += 1
+    return position + 1
 
 
 def _transport_stream_end(file: BinaryIO, size: int) -> int:

@@ -1,6 +1,5 @@
 """Footage of any kind as timed frames, read one at a time."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import numpy as np
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.camera_file import read_calibration
 from hoi_estimation.formats.image_folder import ImageFolder, files_in
-from hoi_estimation.formats.limits import MAX_FOOTAGE_BYTES, check_file, check_length
+from hoi_estimation.formats.limits import MAX_FOOTAGE_BYTES, check_file, check_length, is_folder
 from hoi_estimation.formats.source import Source
 from hoi_estimation.formats.stills import SUFFIXES
 from hoi_estimation.formats.video import Video
@@ -81,7 +80,7 @@ def open_footage(
     `fps` is the true rate of capture, and `start` and `end` are in the time that it gives.
     """
     lens = read_calibration(calibration) if calibration else None
-    source = _open_source(Path(path), topic)
+    source = _open_source(Path(path), topic, whole=not start and end is None)
     if source.count < 2:
         raise InputError(f"{path} has only one frame. Give a clip: forces come from motion.")
     times, timing_notes = _clip_times(source, fps)
@@ -95,29 +94,29 @@ def open_footage(
 
 def is_bag(path: Path) -> bool:
     """Whether a path is a rosbag2's folder, or one of its files."""
-    if path.is_dir():
+    if is_folder(path):
         return bool(files_in(path, _BAG_SUFFIXES)) or (
             (path / "metadata.yaml").exists() and not files_in(path, SUFFIXES)
         )
     return path.suffix.lower() in _BAG_SUFFIXES
 
 
-def _open_source(path: Path, topic: str | None) -> Source:
-    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+def _open_source(path: Path, topic: str | None, whole: bool) -> Source:
+    if not is_folder(path):
         check_file(path, MAX_FOOTAGE_BYTES)
     if path.name == "metadata.yaml":
         path = path.parent
     if is_bag(path):
         from hoi_estimation.formats.bag import Bag  # Slow to import.
 
-        return Bag(path, topic)
+        return Bag(path, topic, whole)
     if path.is_dir():
         return ImageFolder(path)
     if path.suffix.lower() == ".bag":
         raise InputError(f"{path} is a ROS 1 bag. Convert it with `rosbags-convert`.")
     if path.suffix.lower() in SUFFIXES:
         raise InputError(f"{path} is a single image. Give the folder that holds all the frames.")
-    return Video(path)
+    return Video(path, whole)
 
 
 def _clip_times(source: Source, fps: float | None) -> tuple[Floats, list[str]]:

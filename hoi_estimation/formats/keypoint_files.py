@@ -1,6 +1,5 @@
 """The person's keypoints from a file: our own table, or another detector's JSON."""
 
-import os
 import re
 from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
@@ -23,7 +22,7 @@ from hoi_estimation.formats.image_folder import files_in, natural_order
 from hoi_estimation.formats.keypoint_json import Detections
 from hoi_estimation.formats.keypoint_layouts import find_layout, to_keypoints
 from hoi_estimation.formats.keypoint_tracks import follow
-from hoi_estimation.formats.limits import MAX_MEASUREMENT_BYTES
+from hoi_estimation.formats.limits import MAX_MEASUREMENT_BYTES, is_folder
 from hoi_estimation.formats.stills import SUFFIXES
 from hoi_estimation.formats.table import Table
 from hoi_estimation.formats.text import read_text
@@ -56,12 +55,12 @@ def read_keypoints(
     `path` is a file, or a folder with a JSON file for each frame.
     """
     path, detections = Path(path), Detections()
-    relative = np.zeros((footage.count, len(KEYPOINT_NAMES), 3))
-    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+    relative: Floats = np.zeros((footage.count, len(KEYPOINT_NAMES), 3))
+    if is_folder(path):
         for file in files_in(path, (".json",)):
             detections.add_file(read_text(file, MAX_MEASUREMENT_BYTES), file.stem, file)
         points = _subject(detections, footage, person, path)
-    elif re.match(r"\s*[\[{]", text := read_text(path, MAX_MEASUREMENT_BYTES)):
+    elif _is_json(path, text := read_text(path, MAX_MEASUREMENT_BYTES)):
         detections.add_file(text, path.stem, path)
         points = _subject(detections, footage, person, path)
     else:
@@ -73,6 +72,10 @@ def read_keypoints(
         Keypoints(time, rows[:, :2], rows[:, 2], guess)
         for time, rows, guess in zip(footage.times.tolist(), points, relative, strict=True)
     ]
+
+
+def _is_json(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".json" or bool(re.match(r"\s*[\[{]", text))
 
 
 def _from_table(table: Table, footage: Footage) -> tuple[Floats, Floats]:

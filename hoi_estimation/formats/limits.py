@@ -16,6 +16,14 @@ MAX_SETTINGS_BYTES = 10**6
 """Of a settings, tool, robot or calibration file."""
 
 
+def is_folder(path: Path) -> bool:
+    """False also for a path that cannot be looked at, of which check_file gives the reason."""
+    try:
+        return path.is_dir()
+    except OSError:
+        return False
+
+
 def check_file(path: Path, max_bytes: int) -> None:
     """Refuse what is not a readable file with between 1 and `max_bytes` bytes."""
     try:

@@ -11,9 +11,15 @@ from pathlib import Path
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.limits import MAX_MEASUREMENT_BYTES
-from hoi_estimation.formats.text import EITHER_MARK, parse_number, plain_name, read_text
+from hoi_estimation.formats.text import (
+    EITHER_MARK,
+    explain_either_mark,
+    parse_number,
+    plain_name,
+    read_text,
+)
 
-_DELIMITERS = ",;\t| "
+_DELIMITERS = ",;\t|"
 _HEAD_ROWS = 30
 """Rows in which the header is looked for: titles and comments may stand above it."""
 _BLANKS = {"", "-", "nan", "na", "n/a", "#n/a", "none", "null"}
@@ -23,6 +29,8 @@ _FLAGS = {
 }
 _FORMULA = re.compile(r"'*\s*[=+\-@#]")
 """Text that a spreadsheet would run, or we would skip, unless an apostrophe stands before it."""
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?$)")
+"""Not a spreadsheet's error, such as #DIV/0!."""
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 
 
@@ -45,6 +53,8 @@ class Row:
         text = self.text(name)
         if text.lower() in _BLANKS:
             return None
+        if not self.decimal_marks and EITHER_MARK.fullmatch(text):
+            raise self.error(explain_either_mark(name, text))
         number = self._parse(text)
         if number is None or not math.isfinite(number):
             raise self.error(f"{name} is {text!r:.40}, not a number. Correct or clear it.")
@@ -71,7 +81,8 @@ class Table:
         self.source, self._lines = source, text.split("\n")
         candidates = [
             (_header_score(cells, columns), -line, delimiter, cells)
-            for delimiter in _DELIMITERS
+            # With no names to look for, the words of a title would pass for a header.
+            for delimiter in _DELIMITERS + (" " if columns else "")
             for line, cells in islice(self._split(delimiter, strict=False), _HEAD_ROWS)
         ]
         score, line, self._delimiter, header = max(
@@ -87,7 +98,7 @@ class Table:
 
     def __iter__(self) -> Iterator[Row]:
         for line, cells in self._split(self._delimiter, strict=True):
-            if line <= self._header_line or cells[0].lstrip().startswith("#"):
+            if line <= self._header_line or _COMMENT.match(cells[0]):
                 continue
             row = Row(
                 f"{self.source}, line {line}",
@@ -112,27 +123,29 @@ class Table:
         lines = (line.strip(" ") + "\n" for line in self._lines)
         if delimiter == " ":
             lines = (line.removeprefix("# ") for line in lines)
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
         try:
             yield from ((reader.line_num, cells) for cells in reader if "".join(cells).strip())
         except csv.Error as error:
             if strict:
                 raise InputError(
-                    f"{self.source}, line {reader.line_num}: {error}. Save it as CSV again."
+                    f"{self.source}, line {reader.line_num}: {error}. Check its quotation marks."
                 ) from None
 
     def _find_decimal_marks(self) -> str:
         """Numbers such as 0,5 tell what the mark in 1,234 means."""
         cells = (cell.strip() for row in islice(self, 200) for cell in row.cells.values())
-        clear = [c for c in cells if parse_number(c) is not None and not EITHER_MARK.fullmatch(c)]
+        # No image is 12,345 pixels wide.
+        unclear = re.compile(r"[-+]?[1-9][.,]\d{3}")
+        clear = [c for c in cells if parse_number(c) is not None and not unclear.fullmatch(c)]
         seen = "".join(mark for mark in ".," if any(mark in cell for cell in clear))
-        return seen or ("." if self._delimiter == "," else ".,")
+        return seen or ("." if self._delimiter == "," else "")
 
     def _check_names(self, columns: Collection[str]) -> None:
         """A column of remarks is the user's own; one of numbers that we skipped would be lost."""
         for name in filter(None, self.names):
             if self.names.count(name) > 1:
-                raise InputError(f"{self.source} has two columns named {name!r}. Keep one.")
+                raise InputError(f"{self.source} has two columns named {name!r:.60}. Keep one.")
             if not columns or name in columns or name.startswith(("unnamed:", "#")):
                 continue
             absent = [column for column in columns if column not in self.names]
@@ -140,7 +153,9 @@ class Table:
             if close or any(parse_number(row.text(name)) is not None for row in self):
                 hint = f"Did you mean '{close[0]}'?" if close else "Rename or remove it."
                 valid = ", ".join(islice(columns, 16)) + (", ..." if len(columns) > 16 else "")
-                raise InputError(f"{self.source}: Unknown column {name!r}. {hint} Valid: {valid}.")
+                raise InputError(
+                    f"{self.source}: Unknown column {name!r:.60}. {hint} Valid: {valid}."
+                )
 
 
 def read_table(path: Path | str, columns: Collection[str] = ()) -> Table:
@@ -164,4 +179,4 @@ def _column_name(cell: str) -> str:
 
 def _header_score(cells: list[str], columns: Collection[str]) -> int:
     names = set(map(_column_name, cells))
-    return len(names & set(columns)) if columns else len(cells)
+    return len(names & set(columns)) if columns else sum(map(str.isidentifier, names))

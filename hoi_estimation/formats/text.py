@@ -95,7 +95,7 @@ class _Loader(yaml.SafeLoader):
 
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_number)
 _Loader.add_constructor("tag:yaml.org,2002:float", _Loader.construct_number)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
 def load_yaml(path: Path | str) -> dict[str, Any]:
@@ -112,7 +112,8 @@ def parse_yaml(text: str, source: object) -> dict[str, Any]:
         mark = getattr(error, "problem_mark", None)
         where = f"{source}, line {mark.line + 1}" if mark else source
         problem = getattr(error, "problem", None) or reason(error)
-        raise InputError(f"{where}: {problem}. Write plain `key: value` lines of YAML.") from None
+        remedy = "Indent with spaces, not tabs" if "\t" in text else "Write `key: value` lines"
+        raise InputError(f"{where}: {problem:.200}. {remedy}.") from None
     if content is None:
         return {}
     if not isinstance(content, dict):
@@ -137,6 +138,12 @@ def parse_number(text: str) -> float | None:
     """A number written with a decimal point or comma, or None if the text is something else."""
     text = text.strip()
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def explain_either_mark(name: str, text: str) -> str:
+    """The cause and the remedy for a number like 1,234."""
+    decimal, whole = re.sub("[.,]", ".", text), re.sub("[.,]", "", text)
+    return f"{name} is {text}, which could have decimals or thousands. Write {decimal}0 or {whole}."
 
 
 def validate(model_class: type[Model], mapping: Mapping[str, Any], source: object) -> Model:
@@ -181,7 +188,7 @@ def _tidy_fields(mapping: Mapping, model_class: type[BaseModel], source: object)
     for key, value in mapping.items():
         name = names.get(plain_name(key)) or names.get(str(key).lower())
         if name is None:
-            raise InputError(f"{source}: {UnknownNameError('key', str(key), fields)}")
+            raise InputError(f"{source}: {UnknownNameError('key', str(key)[:60], fields)}")
         if name in tidy:
             raise InputError(f"{source}: {name} is given twice. Keep one.")
         tidy[name] = _tidy(value, fields[name].annotation, source, name)
@@ -196,10 +203,7 @@ def _tidy_text(text: str, kind: Any, source: object, key: str) -> Any:
     if kind not in (float, int):
         return text.strip()
     if "," in text and EITHER_MARK.fullmatch(text.strip()):
-        raise InputError(
-            f"{source}: {key} is {text}, which could be {text.replace(',', '.')} or "
-            f"{text.replace(',', '')}. Write the one that you mean."
-        )
+        raise InputError(f"{source}: {explain_either_mark(key, text)}")
     number = parse_number(text)
     return text if number is None else number
 

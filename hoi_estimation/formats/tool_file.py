@@ -11,7 +11,7 @@ from hoi_estimation.settings import Settings
 
 def is_tool_file(tool: str) -> bool:
     """Whether the `tool` setting is a path, not the name of a kind."""
-    return "/" in tool or "." in tool
+    return "/" in tool or tool.lower().endswith((".yaml", ".yml", ".json"))
 
 
 def load_tool(settings: Settings) -> Tool | None:

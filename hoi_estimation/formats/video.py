@@ -11,7 +11,7 @@ from av.video.reformatter import VideoReformatter
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.containers import is_cut_short
-from hoi_estimation.formats.limits import MAX_FOOTAGE_BYTES, check_file, check_size, reason
+from hoi_estimation.formats.limits import check_length, check_size, reason
 from hoi_estimation.formats.orientation import Orientation
 from hoi_estimation.formats.source import Source
 from hoi_estimation.model.arrays import Image
@@ -31,13 +31,16 @@ _FORMATS_WITH_LENGTH = ("matroska", "flv", "asf")
 class Video(Source):
     """The main video stream of a file."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, whole: bool) -> None:
+        """If the `whole` video is wanted, one that is too long is refused before it is read."""
         super().__init__(path)
-        check_file(path, MAX_FOOTAGE_BYTES)
         if is_cut_short(path):
             raise self._cut_short()
         with self._open() as (container, stream):
-            self._check_size((stream.width, stream.height))
+            if stream.width and stream.height:  # Some containers do not say.
+                check_size((stream.width, stream.height), path)
+            if whole and _format(container) == "mov":
+                check_length(stream.frames, path)
             frame = next(container.decode(stream), None)
             if frame is None:
                 raise InputError(f"{path} has no frames. Record or export it again.")
@@ -50,6 +53,8 @@ class Video(Source):
             )
             tick, rate = float(stream.time_base or 0), float(stream.guessed_rate or 0)
         ticks = self._packet_ticks(frame.pts)
+        if whole:
+            check_length(len(ticks), path)
         self._indexed &= _rising(ticks)
         if not self._indexed:
             ticks = self._frame_ticks()
@@ -109,10 +114,6 @@ class Video(Source):
                 raise InputError(
                     f"{self.path} is damaged or cut short ({reason(error)}). Copy it again."
                 ) from None
-
-    def _check_size(self, size: tuple[int, int]) -> None:
-        if min(size) > 0:  # Some containers do not say.
-            check_size(size, self.path)
 
     def _read_geometry(self, stream: av.VideoStream, frame: av.VideoFrame) -> None:
         width = round(frame.width * (stream.sample_aspect_ratio or 1))

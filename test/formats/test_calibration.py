@@ -1,0 +1,130 @@
+import json
+
+import cv2
+import numpy as np
+import pytest
+from made_footage import picture, write_video
+
+from hoi_estimation.errors import InputError
+from hoi_estimation.formats.calibration import Calibration
+from hoi_estimation.formats.camera_file import camera_from_info, load_camera
+from hoi_estimation.formats.footage import open_footage
+from hoi_estimation.formats.orientation import Orientation
+from hoi_estimation.model.camera import project
+
+K = np.array([[500.5, 0, 329.5], [0, 501.5, 235.5], [0, 0, 1]])
+D = np.array([-0.2, 0.05, 0.004, -0.007, 0.0])
+ROS = f"""image_width: 640
+image_height: 480
+camera_name: front
+camera_matrix:
+  rows: 3
+  cols: 3
+  data: {K.ravel().tolist()}
+distortion_model: plumb_bob
+distortion_coefficients:
+  rows: 1
+  cols: 5
+  data: {D.tolist()}
+"""
+POINTS = np.random.default_rng(0).uniform([-1, -1, 3], [1, 1, 4], (20, 3))
+
+
+def load(folder, text, size=(640, 480), encoding="utf-8"):
+    (folder / "camera.yaml").write_text(text, encoding)
+    return load_camera(folder / "camera.yaml", size)
+
+
+def seen(camera, points=POINTS):
+    return project(points, camera.matrix, np.eye(4), camera.distortion)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ROS,
+        ROS.upper(),
+        ROS.replace(",", ";").replace(".", ","),
+        json.dumps({"mtx": K.tolist(), "dist": [D.tolist()]}),
+        f"height: 480\nwidth: 640\nd: {D.tolist()}\nk: {K.ravel().tolist()}\nbinning_x: 0\n---\n",
+    ],
+)
+def test_ros_files_and_their_like(tmp_path, text):
+    camera = load(tmp_path, text, encoding="utf-16")
+    assert camera.calibrated
+    assert (camera.matrix, camera.distortion) == (pytest.approx(K), pytest.approx(D))
+
+
+@pytest.mark.parametrize("ending", ["yml", "xml", "json"])
+def test_files_that_opencv_writes(tmp_path, ending):
+    storage = cv2.FileStorage(str(tmp_path / f"camera.{ending}"), cv2.FILE_STORAGE_WRITE)
+    storage.write("calibration_time", "Tue 12:30")
+    storage.write("cameraMatrix", K)
+    storage.write("distCoeffs", D[None])
+    storage.release()
+    camera = load_camera(tmp_path / f"camera.{ending}", (640, 480))
+    assert (camera.matrix, camera.distortion) == (pytest.approx(K), pytest.approx(D))
+
+
+def test_another_resolution_scales_the_pixels(tmp_path):
+    pixels = seen(load(tmp_path, ROS))
+    assert seen(load(tmp_path, ROS, (1280, 960))) == pytest.approx((pixels + 0.5) * 2 - 0.5)
+    assert seen(load(tmp_path, ROS, (640, 360))) == pytest.approx(pixels - [0, 60])
+    sizeless = ROS.split("\n", 2)[2]
+    assert seen(load(tmp_path, sizeless, (320, 240))) == pytest.approx((pixels + 0.5) / 2 - 0.5)
+
+
+def test_a_calibration_of_non_square_pixels_is_widened_with_them():
+    k = [1500, 0, 719.5, 0, 2000, 539.5, 0, 0, 1]
+    camera = camera_from_info(k, [], "", (1440, 1080), (1920, 1080))
+    assert camera.matrix.ravel() == pytest.approx([2000, 0, 959.5, 0, 2000, 539.5, 0, 0, 1])
+
+
+@pytest.mark.parametrize("clockwise", [True, False])
+def test_a_turned_image_has_the_turned_camera(clockwise):
+    lens = [*D, 0, 0, 0, 0.01, 0.002, -0.02, 0.003]
+    calibration = Calibration.checked(K, lens, "", (640, 480), "")
+    x, y = seen(calibration.camera((640, 480))[0]).T
+    turned, notes = calibration.camera((480, 640), Orientation(True, clockwise, not clockwise))
+    points = POINTS[:, [1, 0, 2]] * ([-1, 1, 1] if clockwise else [1, -1, 1])
+    expected = np.column_stack([479 - y, x] if clockwise else [y, 639 - x])
+    assert (seen(turned, points), notes) == (pytest.approx(expected), [])
+
+
+def test_footage_says_what_it_assumed_about_its_calibration(tmp_path):
+    (tmp_path / "camera.yaml").write_text(ROS)
+    video = write_video(tmp_path / "a.mp4", [picture(0, (64, 36))] * 2)
+    footage = open_footage(video, calibration=tmp_path / "camera.yaml")
+    assert footage.camera.matrix[0, 0] == pytest.approx(50.05)
+    assert "middle part" in footage.notes[0]
+
+
+def test_a_fisheye_agrees_with_opencvs_own_model():
+    lens, points = np.array([-0.02, 0.04, -0.03, 0.005]), POINTS * [4, 4, 1]
+    expected, _ = cv2.fisheye.projectPoints(points[None], np.zeros(3), np.zeros(3), K, lens)
+    camera = camera_from_info(K, lens, "equidistant", (640, 480), (640, 480))
+    assert seen(camera, points) == pytest.approx(expected[0], abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (ROS.replace("coefficients", "coeficients"), "Did you mean 'distortion_coefficients'"),
+        (ROS.replace(".", ","), "decimal points"),
+        (ROS.replace("500.5", "0.8"), "in pixels"),
+        (ROS.replace("plumb_bob", "omni"), "Valid: plumb_bob"),
+        (ROS.replace("image_height: 480", ""), "image_height"),
+        ("mass: 70", "no camera_matrix"),
+        ("<opencv_storage><K>", "XML"),
+    ],
+)
+def test_a_bad_calibration_names_its_cause(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        load(tmp_path, text)
+
+
+def test_real_files(data):
+    ros = load_camera(data / "formats/camera/usb_cam_camera_info.yaml", (640, 480))
+    assert (ros.matrix[0, 0], ros.distortion[0]) == (438.783367, -0.361976)
+    opencv = load_camera(data / "formats/camera/opencv_filestorage.yml", (1920, 1080))
+    assert opencv.matrix[0, 0] == pytest.approx(721.342 * 1.5, abs=0.01)
