@@ -1,0 +1,1 @@
+"""Synthetic scenes: rendered people and tools, with their true motion, contacts and forces."""
