@@ -10,7 +10,7 @@ from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.points import CONTACT_NAMES, Point
 from hoi_estimation.model.skeleton import GRAVITY, REFERENCE_HEIGHT, SIDES
 
-_ARROW_LENGTH = 0.9
+_ARROW_LENGTH = 0.75
 """Metres for the weight of person and tool."""
 
 _FACE = (Point("chin", "head", (0.035, 0, -0.02)), Point("crown", "head", (0.01, 0, 0.065)))
@@ -37,10 +37,14 @@ _LIMBS = (
     ("{}_elbow", "{}_wrist", 0.035, 0.025),
     ("{}_wrist", "{}_hand", 0.025, 0.034),
 )
+_MARKED = {"crown": 1.6} | dict.fromkeys(
+    ("hip", "knee", "ankle", "shoulder", "elbow", "wrist"), 1.1
+)
 _BONES = (*_TRUNK, *((a.format(s), b.format(s), r, t) for s in SIDES for a, b, r, t in _LIMBS))
 _NAMES = list(dict.fromkeys(name for bone in _BONES for name in bone[:2]))
 _POINTS = [{p.name: p for p in (*_FACE, *_FEET)}.get(name, Point(name, name)) for name in _NAMES]
 _ENDS = np.array([[_NAMES.index(name) for name in bone[:2]] for bone in _BONES])
+_DOTS = np.array([_MARKED.get(bone[1].split("_")[-1], 0.0) for bone in _BONES])
 _RADII = np.array([bone[2:] for bone in _BONES])
 
 
@@ -53,6 +57,8 @@ class Figure:
     radii: Floats
     """(B, 2)."""
     colours: list[Colour]
+    dots: Floats
+    """(B,): the size, in line widths, of a mark on each second end in a thin drawing."""
     contacts: list[str]
     """The names of those that touch."""
     origins: Floats
@@ -75,13 +81,14 @@ class Sculptor:
     def figure(self, estimate: Estimate) -> Figure:
         """The figure of a valid estimate. A bridged one is grey."""
         ends = self._body.positions(estimate.pose[None], _POINTS)[0, _ENDS]
-        radii, colours = self._radii, [side_colour(bone[1]) for bone in _BONES]
+        radii, dots, colours = self._radii, _DOTS, [side_colour(bone[1]) for bone in _BONES]
         if np.isfinite(estimate.tool_endpoints).all():
             # In pieces, so that each can be in front of or behind the body by itself.
             knots = np.linspace(*estimate.tool_endpoints, 5)
             pieces = np.stack([knots, knots[[1, 2, 3, 4, 4]]], axis=1)
             ends = np.concatenate([ends, pieces])
             radii = np.concatenate([radii, [[0.018] * 2] * 4, [[0.05] * 2]])
+            dots = np.append(dots, [0, 0, 0, 0, 2.2])
             colours += [TOOL] * len(pieces)
         if not estimate.tracked:
             colours = [mix(colour, SLATE, 0.75) for colour in colours]
@@ -91,6 +98,7 @@ class Sculptor:
             ends=ends,
             radii=radii,
             colours=colours,
+            dots=dots,
             contacts=[CONTACT_NAMES[index] for index in touching],
             origins=estimate.contact_positions[touching],
             arrows=forces * self._metres_per_newton,

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from hoi_estimation.display.palette import DOUBT, MIDDLE, NIGHT, SLATE, Colour, mix, side_colour
+from hoi_estimation.display.palette import DOUBT, MIDDLE, NIGHT, SLATE, Colour, contact_colour, mix
 from hoi_estimation.formats.summary_file import Doubt
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.estimate import Trajectory
@@ -27,7 +28,11 @@ def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt])
         if (contacts := [k for k in touched if CONTACT_NAMES[k].endswith(parts)])
     }
     heights = [2.3, *[1.8] * len(panels), 2.0]
-    figure = Figure(figsize=(11, sum(heights) + 0.8), dpi=120, layout="constrained")
+    figure = Figure(
+        figsize=(11, sum(heights) + 0.8),
+        dpi=120,
+        layout=ConstrainedLayoutEngine(h_pad=0.09, w_pad=0.15),
+    )
     rows = figure.subplots(len(heights), sharex=True, height_ratios=heights)
 
     _plot_total(rows[0], trajectory)
@@ -49,6 +54,7 @@ def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt])
         kinds = ", ".join(dict.fromkeys(doubt.kind.replace("_", " ") for doubt in doubts))
         rows[0].set_title(f"Shaded, in doubt: {kinds}", loc="right", size=9, color=_rgb(DOUBT))
     rows[-1].set(xlabel="Time (s)", xlim=(edges[0], edges[-1]))
+    figure.align_ylabels()
     figure.savefig(path)
 
 
@@ -73,7 +79,7 @@ def _plot_contacts(axes: Axes, trajectory: Trajectory, contacts: Sequence[int]) 
         near = np.convolve(trajectory.contact_states[:, contact], np.ones(3))[1:-1] > 0
         name = CONTACT_NAMES[contact]
         shown = np.where(near, force, np.nan)
-        _curve(axes, trajectory.time, shown, name.replace("_", " "), _colour(name))
+        _curve(axes, trajectory.time, shown, name.replace("_", " "), contact_colour(name))
 
 
 def _plot_states(axes: Axes, trajectory: Trajectory) -> None:
@@ -82,7 +88,7 @@ def _plot_states(axes: Axes, trajectory: Trajectory) -> None:
         on_tool = trajectory.contact_on_tool[:, row]
         for flags, hatch in ((trajectory.contact_states[:, row] & ~on_tool, ""), (on_tool, "////")):
             spans = [(edges[first], edges[last + 1] - edges[first]) for first, last in runs(flags)]
-            style = {"facecolor": _rgb(_colour(name)), "edgecolor": "white", "linewidth": 0}
+            style = {"facecolor": _rgb(contact_colour(name)), "edgecolor": "white", "linewidth": 0}
             axes.broken_barh(spans, (row - 0.36, 0.72), hatch=hatch, **style)
     axes.set_yticks(range(len(CONTACT_NAMES)), [name.replace("_", " ") for name in CONTACT_NAMES])
     axes.set_ylim(len(CONTACT_NAMES) - 0.4, -0.6)
@@ -116,11 +122,6 @@ def _plain(axes: Axes) -> None:
 def _edges(time: Floats) -> Floats:
     """(T + 1,): when each frame begins to hold, and when the last one ends."""
     return np.concatenate([time[:1], (time[1:] + time[:-1]) / 2, time[-1:] + 1e-3])
-
-
-def _colour(contact: str) -> Colour:
-    colour = SLATE if contact == "neck" else side_colour(contact)
-    return mix(colour, NIGHT, 0.4) if contact.endswith("toes") else colour
 
 
 def _rgb(colour: Colour) -> str:

@@ -18,6 +18,12 @@ def side_colour(name: str) -> Colour:
     return {"left": LEFT, "right": RIGHT}.get(name.split("_")[0], MIDDLE)
 
 
+def contact_colour(name: str) -> Colour:
+    """Its side's colour, darker for toes. It shows on white as well as on black."""
+    colour = TOOL if name == "neck" else side_colour(name)
+    return mix(colour, NIGHT, 0.4) if name.endswith("toes") else colour
+
+
 def mix(first: Colour, second: Colour, share: float) -> Colour:
     """`share` of the way from one colour to another."""
     red, green, blue = (round(a + (b - a) * share) for a, b in zip(first, second, strict=True))

@@ -5,15 +5,15 @@ from scipy.ndimage import gaussian_filter1d
 
 from hoi_estimation.display import brush
 from hoi_estimation.display.figure import Figure
-from hoi_estimation.display.palette import CONTACT, FORCE, MIDDLE, NIGHT, SLATE, TOOL, mix
+from hoi_estimation.display.palette import CONTACT, FORCE, MIDDLE, NIGHT, SLATE, mix
 from hoi_estimation.model.arrays import Floats, Image
 from hoi_estimation.model.camera import project
 from hoi_estimation.model.estimate import Trajectory
 
 _WHITE = (255, 255, 255)
 _GROUND = (30, 39, 58)
-_TURN, _TILT = np.radians(55), np.radians(14)
-"""How far the second view is around from the camera, and above the horizon."""
+_TURNS, _TILT = np.radians([45, -45, 70, -70]), np.radians(14)
+"""How far the second view may be around from the camera, and how far above the horizon it is."""
 _DISTANCE = 6.0
 _GRID_STEP, _GRID_RADIUS = 0.5, 2.2
 
@@ -39,13 +39,11 @@ class CameraView:
         for index in np.argsort(-depths.mean(axis=1)):
             brush.line(image, ends[index], NIGHT, width + 2)
             brush.line(image, ends[index], figure.colours[index], width)
-        for pair, radii, colour in zip(ends, figure.radii, figure.colours, strict=True):
-            if colour != TOOL or radii[1] > 0.04:
-                radius = width * (2.2 if colour == TOOL else 1)
-                brush.disc(image, pair[1], radius + 1, NIGHT)
-                brush.disc(image, pair[1], radius, colour)
+        for index in np.flatnonzero(figure.dots):
+            brush.disc(image, ends[index, 1], figure.dots[index] * width + 1, NIGHT)
+            brush.disc(image, ends[index, 1], figure.dots[index] * width, figure.colours[index])
         if figure.contacts:
-            _draw_forces(image, project(_arrows(figure), *self._camera), 1.2 * width)
+            _draw_forces(image, project(_arrows(figure), *self._camera), width)
 
 
 class SideView:
@@ -67,8 +65,7 @@ class SideView:
         focal = 0.76 * height * _DISTANCE / span
         self._matrix = np.array([[focal, 0, width / 2], [0, focal, height / 2], [0, 0, 1]])
 
-        sight = np.median(pelvis, axis=0) - trajectory.scene.world_from_camera[:2, 3]
-        yaw = np.arctan2(sight[1], sight[0]) + _TURN
+        yaw = _clearest_yaw(trajectory)
         forward = np.array([*np.cos(_TILT) * np.array([np.cos(yaw), np.sin(yaw)]), -np.sin(_TILT)])
         right = np.array([np.sin(yaw), -np.cos(yaw), 0.0])
         self._world_from_view = np.eye(4)
@@ -128,11 +125,23 @@ class SideView:
 
     def _draw_loads(self, image: Image, figure: Figure) -> None:
         size = len(image) / 36
-        _draw_forces(image, self._pixels(_arrows(figure)), size / 4)
+        _draw_forces(image, self._pixels(_arrows(figure)), size / 5)
         for row, (name, newtons) in enumerate(zip(figure.contacts, figure.newtons, strict=True)):
             y, value = (1.5 + 1.35 * row) * size, f"{newtons:.0f} N"
             brush.text(image, name.replace("_", " "), size, y, size, mix(SLATE, MIDDLE, 0.5))
             brush.text(image, value, 10 * size - brush.text_width(value, size), y, size, FORCE)
+
+
+def _clearest_yaw(trajectory: Trajectory) -> float:
+    """The direction of view in which body and tool are spread the widest."""
+    valid = trajectory.valid
+    points = np.hstack([trajectory.joint_positions[valid], trajectory.tool_endpoints[valid]])[
+        ..., :2
+    ]
+    sight = np.median(points[:, 0], axis=0) - trajectory.scene.world_from_camera[:2, 3]
+    yaws = np.arctan2(sight[1], sight[0]) + _TURNS
+    widths = [np.nanstd(points @ [np.sin(yaw), -np.cos(yaw)], axis=1).mean() for yaw in yaws]
+    return float(yaws[np.argmax(widths)])
 
 
 def _arrows(figure: Figure) -> Floats:
@@ -142,5 +151,5 @@ def _arrows(figure: Figure) -> Floats:
 def _draw_forces(image: Image, arrows: Floats, width: float) -> None:
     for tail, tip in arrows[np.isfinite(arrows).all(axis=(1, 2))]:
         brush.arrow(image, tail, tip, width, FORCE)
-        brush.disc(image, tail, 1.5 * width + 1, NIGHT)
-        brush.disc(image, tail, 1.5 * width, CONTACT)
+        brush.disc(image, tail, 1.7 * width + 1, NIGHT)
+        brush.disc(image, tail, 1.7 * width, CONTACT)

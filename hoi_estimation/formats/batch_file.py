@@ -1,6 +1,5 @@
 """batch.csv: one row for each clip of a batch."""
 
-import csv
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
@@ -8,8 +7,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from hoi_estimation.formats.atomic import whole_file
-from hoi_estimation.formats.csv_text import as_text, from_text
-from hoi_estimation.formats.table import read_table
+from hoi_estimation.formats.table import read_table, write_table
 from hoi_estimation.formats.text import FORMAT_VERSION, check_version, validate
 
 FILE_NAME = "batch.csv"
@@ -33,14 +31,8 @@ _COLUMNS = (*BatchRow.model_fields, "format_version")
 
 def write_batch(folder: Path, rows: Iterable[BatchRow]) -> None:
     """Write the table whole or not at all."""
-    with (
-        whole_file(folder / FILE_NAME) as draft,
-        draft.open("w", newline="", encoding="utf-8") as file,
-    ):
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_COLUMNS)
-        for row in rows:
-            writer.writerow([*(as_text(str(value)) for _, value in row), FORMAT_VERSION])
+    with whole_file(folder / FILE_NAME) as draft:
+        write_table(draft, _COLUMNS, ([*dict(row).values(), FORMAT_VERSION] for row in rows))
 
 
 def read_batch(folder: Path | str) -> list[BatchRow]:
@@ -49,9 +41,9 @@ def read_batch(folder: Path | str) -> list[BatchRow]:
     for row in read_table(Path(folder) / FILE_NAME, _COLUMNS):
         check_version(row.number("format_version") or FORMAT_VERSION, row.place)
         cells: dict[str, object] = {name: row.number(name) or 0 for name in ("quality", "frames")}
-        cells |= {name: from_text(row.text(name)) for name in ("clip", "status", "doubts")}
+        cells |= {name: row.text(name) for name in ("clip", "status", "doubts")}
         checked = validate(BatchRow, cells, row.place)
         # These are only shown, so they may hold anything.
-        shown = {name: from_text(row.text(name)) for name in ("error", "input")}
+        shown = {name: row.text(name) for name in ("error", "input")}
         rows.append(checked.model_copy(update=shown))
     return rows

@@ -12,9 +12,9 @@ from hoi_estimation.formats.footage import is_bag
 from hoi_estimation.formats.image_folder import files_in, natural_order
 from hoi_estimation.formats.stills import SUFFIXES
 from hoi_estimation.formats.summary_file import load_summary, printable
-from hoi_estimation.formats.tool_file import is_tool_file, load_tool
+from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.formats.trajectory_file import FILE_NAME as TRAJECTORY
-from hoi_estimation.pipeline.job import Job
+from hoi_estimation.pipeline.job import Job, settings_files
 from hoi_estimation.pipeline.options import Options
 from hoi_estimation.settings import Settings
 
@@ -44,8 +44,8 @@ _PLACEHOLDER = "{name}"
 def plan(sources: Iterable[Path], output: Path, settings: Settings, options: Options) -> list[Job]:
     """A job for each clip, with absolute paths, since a worker has a folder of its own."""
     load_tool(settings)  # A mistake that every clip would repeat is told once.
-    if is_tool_file(settings.tool):
-        settings = settings.model_copy(update={"tool": str(Path(settings.tool).absolute())})
+    paths = {name: str(_absolute(path)) for name, path in settings_files(settings).items()}
+    settings = Settings.model_validate(settings.model_dump(exclude_unset=True) | paths)
     output = _absolute(output)
     clips = list(dict.fromkeys(c for path in sources for c in _clips(_absolute(path), output)))
     if not clips:

@@ -27,6 +27,8 @@ class Inputs:
     keypoints: list[Keypoints] | None
     endpoints: list[Endpoints] | None
     contacts: list[Contacts] | None
+    """Unknown where the file is silent."""
+    contacts_file: Path | None
 
 
 @dataclass(frozen=True)
@@ -63,17 +65,17 @@ class Job:
             self._keypoints(footage),
             read_endpoints(options.endpoints, footage) if options.endpoints else None,
             read_contacts(options.contacts, footage, tool) if options.contacts else None,
+            options.contacts,
         )
 
     def fingerprint(self) -> str:
         """Changes with the settings, the options, and the size and date of each file they name."""
-        tool = [Path(self.settings.tool)] if is_tool_file(self.settings.tool) else []
-        files = self.options.files
+        files = settings_files(self.settings) | self.options.files
         parts = [
-            self.settings.model_dump(exclude_unset=True, exclude={"tool"} if tool else None),
+            self.settings.model_dump(exclude_unset=True, exclude=set(files)),
             self.options.model_dump(exclude_defaults=True, exclude=set(files)),
             list(files),
-            [_state(path) for path in (self.source, *tool, *files.values())],
+            [_state(path) for path in (self.source, *files.values())],
         ]
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
@@ -81,11 +83,18 @@ class Job:
         if not self.options.keypoints:
             return None
         keypoints = read_keypoints(self.options.keypoints, footage, self.settings.person)
-        if any(points.relative.any() for points in keypoints):
+        if all(points.relative.any() for points in keypoints if points.found):
             return keypoints
         from hoi_estimation.perception.lifting import lift
 
-        return lift(keypoints, footage.size)
+        pairs = zip(keypoints, lift(keypoints, footage.size), strict=True)
+        return [own if own.relative.any() else lifted for own, lifted in pairs]
+
+
+def settings_files(settings: Settings) -> dict[str, Path]:
+    """The settings that name a file."""
+    files = {name: value for name, value in settings if isinstance(value, Path)}
+    return files | ({"tool": Path(settings.tool)} if is_tool_file(settings.tool) else {})
 
 
 def _state(path: Path) -> list[tuple[int, int]]:

@@ -96,7 +96,7 @@ def _summarise(
         doubts=[doubt for finding in findings for doubt in finding.doubts(trajectory.time)],
         reprojection_error=_median(errors),
         residual_force=_median(residual(trajectory)),
-        settings=job.settings.model_dump(),
+        settings=_stored(job.settings.model_dump()),
         options=_stored(job.options.model_dump()),
         fingerprint=fingerprint,
     )

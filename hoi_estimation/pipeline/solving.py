@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.estimation.window import WindowEstimator
+from hoi_estimation.formats.measurement_files import read_contacts
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.estimate import Estimate, Trajectory
-from hoi_estimation.model.observation import Endpoints, Frame, Keypoints, Observation
+from hoi_estimation.model.observation import Contacts, Endpoints, Frame, Keypoints, Observation
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.pipeline.job import Inputs
 from hoi_estimation.pipeline.side_by_side import in_process, in_thread
@@ -82,12 +83,25 @@ def _given(inputs: Inputs) -> list[Observation] | None:
     if not (inputs.keypoints and inputs.contacts) or (inputs.tool and not inputs.endpoints):
         return None
     endpoints = inputs.endpoints or [Endpoints.unseen(points.time) for points in inputs.keypoints]
-    return list(map(Observation, inputs.keypoints, endpoints, inputs.contacts))
+    given = list(map(Observation, inputs.keypoints, endpoints, inputs.contacts))
+    blank = Contacts.unknown(0.0)
+    silent = (
+        (seen.contacts.fixed == blank.fixed).any()
+        or (inputs.tool and (seen.contacts.tool == blank.tool).any())
+        for seen in given
+        if seen.keypoints.found
+    )
+    return None if any(silent) else given
 
 
-def _corrected(observations: Iterable[Observation], inputs: Inputs) -> Iterator[Observation]:
-    for index, seen in enumerate(observations):
-        yield replace(seen, contacts=inputs.contacts[index]) if inputs.contacts else seen
+def _corrected(observations: Iterable[Observation], inputs: Inputs) -> Iterable[Observation]:
+    """With the user's contacts, which fall back on the recognised ones where they are silent."""
+    if not inputs.contacts_file:
+        return observations
+    found = list(observations)
+    recognised = [seen.contacts for seen in found]
+    contacts = read_contacts(inputs.contacts_file, inputs.footage, inputs.tool, recognised)
+    return [replace(seen, contacts=own) for seen, own in zip(found, contacts, strict=True)]
 
 
 def _observe(inputs: Inputs, watch: FootageWatch) -> Iterator[Observation]:
@@ -98,7 +112,7 @@ def _observe(inputs: Inputs, watch: FootageWatch) -> Iterator[Observation]:
         return
     from hoi_estimation.perception.pipeline import Recognition
 
-    recognition = Recognition(inputs.tool)
+    recognition = Recognition(inputs.settings, inputs.tool)
     for index, (frame, keypoints) in enumerate(in_thread(_detect(inputs))):
         watch.look(frame, keypoints)
         endpoints = inputs.endpoints[index] if inputs.endpoints else None

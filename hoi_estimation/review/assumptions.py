@@ -34,4 +34,4 @@ def assumptions(settings: Settings, footage: Footage, camera: Camera, scene: Sce
         assumed.append(
             f"Tool length {scene.tool_length:.2f} m, estimated from the clip: give --tool-length."
         )
-    return assumed + footage.notes
+    return assumed + list(dict.fromkeys(footage.notes))

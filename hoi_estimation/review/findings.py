@@ -147,7 +147,7 @@ def _of_person(
     pixels = np.array([seen.keypoints.pixels[_TRUNK_AND_LEGS] for seen in observations])
     confidence = np.array([seen.keypoints.confidence[_TRUNK_AND_LEGS] for seen in observations])
     outside = ((pixels < 0) | (pixels > camera.size)).any(axis=3)
-    unseen = outside | (confidence < 0.1)
+    unseen = outside | (confidence == 0)
     # One side may hide behind the other. Half of the body is lost when both are, or one is cut off.
     partial = unseen.all(axis=2).any(axis=1) | ((outside & (confidence > 0)).sum(axis=(1, 2)) > 1)
     yield Finding(
@@ -181,7 +181,7 @@ def _of_flight(trajectory: Trajectory, observations: Sequence[Observation]) -> I
         flags[flight.first : flight.last + 1] = True
     clearest = max(odd, key=lambda flight: flight.fall / (flight.error + 1e-9))
     remedy = "A support was not recognised: give --contacts. For slow motion, give --fps."
-    if clearest.fall > 5 * clearest.error:
+    if clearest.curved:
         rate = 1 / np.median(np.diff(trajectory.time)) / np.sqrt(clearest.fall)
         remedy = f"If the frame rate is wrong or slowed down, give --fps (about {rate:.0f})."
     yield Finding(

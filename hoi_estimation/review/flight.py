@@ -18,6 +18,7 @@ _SHARES = {"ear": 7, "shoulder": 24, "elbow": 5, "wrist": 3, "hip": 36, "knee": 
 """Percent of the body's mass that each pair of keypoints stands for."""
 _WEIGHTS = np.array([_SHARES.get(name.split("_")[-1], 0) / 200 for name in KEYPOINT_NAMES])
 _FEWEST_FRAMES = 6
+_LONGEST_MISS = 0.6
 _PLAUSIBLE = 0.45, 2.0
 """In g. Perspective, an unknown height and the flight's blurred ends allow this much."""
 
@@ -28,12 +29,20 @@ class Flight:
 
     first: int
     last: int
+    seconds: float
     fall: float
     error: float
 
     @property
+    def curved(self) -> bool:
+        """Whether the path is clearly an arc."""
+        return self.fall > 4 * self.error
+
+    @property
     def plausible(self) -> bool:
-        """Whether gravity can explain it."""
+        """Whether gravity can explain it, or else a contact that was missed for a moment."""
+        if not self.curved and self.seconds < _LONGEST_MISS:
+            return True
         return _PLAUSIBLE[0] - 3 * self.error < self.fall < _PLAUSIBLE[1] + 3 * self.error
 
 
@@ -56,5 +65,5 @@ def flights(observations: Sequence[Observation], height: float) -> list[Flight]:
         drop = rows / scale * height / REFERENCE_HEIGHT
         parabola, covariance = np.polyfit(time - time.mean(), drop, 2, cov=True)
         fall, error = 2 / GRAVITY * parabola[0], 2 / GRAVITY * np.sqrt(covariance[0, 0])
-        found.append(Flight(first, last, float(fall), float(error)))
+        found.append(Flight(first, last, float(np.ptp(time)), float(fall), float(error)))
     return found

@@ -15,7 +15,7 @@ _SIZE = 320
 """The long side, in pixels, of the copy that is examined."""
 _DARK = 48
 """The grey level that the brightest hundredth of a usable picture passes."""
-_CUT = 0.25
+_CUT = 0.15
 """How much more unlike its predecessor a frame is at a cut than the frames around it are."""
 _INTERVAL = 0.1
 """Seconds between two looks at the background."""
@@ -146,8 +146,8 @@ def _motion(reference: _Reference, grey: Grey, background: Grey) -> tuple[float,
         return None
     agree = agree.ravel() > 0
     # Corners that move together in one part of the picture are on a thing, not the background.
-    spread = np.ptp(before[agree], axis=0) / grey.shape[::-1]
-    if agree.sum() < max(_FEWEST_CORNERS, len(before) / 2) or spread.min() < 0.3:
+    spread = cv2.contourArea(cv2.convexHull(before[agree])) / grey.size
+    if agree.sum() < max(_FEWEST_CORNERS, len(before) / 2) or spread < 0.2:
         return None
     centre = np.array(grey.shape[::-1]) / 2
     turn = abs(np.arctan2(similarity[1, 0], similarity[0, 0]))

@@ -1,0 +1,159 @@
+"""A result as a Rerun recording: video, person, tool, robots, forces and plots on one timeline."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from uuid import uuid4
+
+import cv2
+import numpy as np
+import pinocchio as pin
+import rerun as rr
+import rerun.blueprint as layout
+
+from hoi_estimation.display.figure import Sculptor
+from hoi_estimation.display.palette import CONTACT, DOUBT, FORCE, NIGHT, SLATE, contact_colour
+from hoi_estimation.display.recorded_robot import log_robot
+from hoi_estimation.formats.summary_file import Doubt
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.estimate import Trajectory
+from hoi_estimation.model.observation import Frame
+from hoi_estimation.model.points import CONTACT_NAMES
+from hoi_estimation.model.skeleton import GRAVITY, JOINT_NAMES
+from hoi_estimation.retargeting.motion import RobotMotion
+from hoi_estimation.retargeting.robot import Robot
+
+_LONG_SIDE = 960
+_BETWEEN_ROBOTS = 1.6
+"""Metres."""
+_PLOTTED_JOINTS = ("hip", "knee", "ankle", "spine1", "shoulder", "elbow")
+
+
+def save_recording(
+    path: Path,
+    trajectory: Trajectory,
+    frames: Iterable[Frame],
+    doubts: Sequence[Doubt],
+    robots: Sequence[tuple[Robot, RobotMotion]],
+) -> None:
+    """Write an .rrd file. `frames` may be empty."""
+    scene = trajectory.scene
+    centre = np.nanmedian(trajectory.joint_positions[:, 0], axis=0)
+    with rr.RecordingStream("hoi_estimation", recording_id=uuid4()) as stream:
+        stream.save(path, _layout(centre, scene.world_from_camera, len(robots)))
+        stream.log("world", rr.ViewCoordinates.RIGHT_HAND_Z_UP, static=True)
+        _log_video(stream, trajectory, frames)
+        _log_person(stream, trajectory)
+        _log_plots(stream, trajectory)
+        for doubt in doubts:
+            stream.set_time("time", duration=doubt.start)
+            words = f"{doubt.kind.replace('_', ' ')}, until {doubt.end:.2f} s"
+            stream.log("doubts", rr.TextLog(words, level=rr.TextLogLevel.WARN))
+        right = scene.world_from_camera[:3, 0] * [1, 1, 0]
+        for place, (robot, motion) in enumerate(robots, 1):
+            log_robot(stream, robot, motion, trajectory, place * _BETWEEN_ROBOTS * right)
+        stream.flush()
+        stream.disconnect()
+
+
+def _layout(centre: Floats, world_from_camera: Floats, robots: int) -> layout.Blueprint:
+    right, forward = world_from_camera[:3, 0] * [1, 1, 0], world_from_camera[:3, 2] * [1, 1, 0]
+    target = centre + robots * _BETWEEN_ROBOTS / 2 * right
+    eye = target - (3.0 + 0.7 * robots) * forward + right + [0, 0, 0.8]
+    world = layout.Spatial3DView(
+        origin="world",
+        contents=["world/**", "- world/camera/**"],
+        name="World",
+        background=NIGHT,
+        eye_controls=layout.EyeControls3D(position=eye, look_target=target, eye_up=[0, 0, 1]),
+    )
+    video = layout.Spatial2DView(
+        origin="world/camera",
+        contents=["world/camera/**", "world/skeleton", "world/contacts", "world/forces"],
+        name="Video",
+    )
+    plots = layout.Horizontal(
+        layout.TimeSeriesView(origin="forces", name="Contact forces (N)"),
+        layout.Tabs(
+            layout.TimeSeriesView(origin="torques", name="Joint torques (N m)"),
+            layout.TextLogView(origin="doubts", name="In doubt"),
+        ),
+    )
+    return layout.Blueprint(
+        layout.Vertical(layout.Horizontal(video, world), plots, row_shares=[2, 1]),
+        layout.TimePanel(timeline="time", state="collapsed"),
+        collapse_panels=True,
+    )
+
+
+def _log_video(stream: rr.RecordingStream, trajectory: Trajectory, frames: Iterable[Frame]) -> None:
+    matrix, pose = trajectory.scene.camera_matrix, trajectory.scene.world_from_camera
+    size, scale = 2 * matrix[:2, 2] + 1, 1.0
+    for time, frame in zip(trajectory.time, frames, strict=False):
+        size = np.array(frame.image.shape[1::-1])
+        scale = min(_LONG_SIDE / size.max(), 1.0)
+        small = cv2.resize(frame.image, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        # Stills, because Rerun plays H.264 only where FFmpeg is installed.
+        jpeg = cv2.imencode(".jpg", small[..., ::-1], [cv2.IMWRITE_JPEG_QUALITY, 80])[1]
+        stream.set_time("time", duration=time)
+        image = rr.EncodedImage(contents=jpeg.tobytes(), media_type="image/jpeg")
+        stream.log("world/camera/video", image)
+    stream.log(
+        "world/camera",
+        rr.Transform3D(translation=pose[:3, 3], mat3x3=pose[:3, :3]),
+        rr.Pinhole(image_from_camera=matrix * [[scale], [scale], [1]], resolution=size * scale),
+        static=True,
+    )
+
+
+def _log_person(stream: rr.RecordingStream, trajectory: Trajectory) -> None:
+    sculptor = Sculptor(trajectory.scene)
+    for estimate in trajectory:
+        stream.set_time("time", duration=estimate.time)
+        if not estimate.valid:
+            for name in ("person", "skeleton", "contacts", "forces"):
+                stream.log(f"world/{name}", rr.Clear(recursive=False))
+            continue
+        figure = sculptor.figure(estimate)
+        along = figure.ends[:, 1] - figure.ends[:, 0] + [0, 0, 1e-9]
+        solid = rr.Capsules3D(
+            lengths=np.linalg.norm(along, axis=1),
+            radii=figure.radii.mean(axis=1),
+            translations=figure.ends[:, 0],
+            quaternions=[pin.Quaternion.FromTwoVectors(np.eye(3)[2], a).coeffs() for a in along],
+            colors=figure.colours,
+            fill_mode="solid",
+        )
+        stream.log("world/person", solid)
+        stream.log(
+            "world/skeleton", rr.LineStrips3D(figure.ends, radii=0.01, colors=figure.colours)
+        )
+        stream.log("world/contacts", rr.Points3D(figure.origins, radii=0.04, colors=CONTACT))
+        forces = rr.Arrows3D(
+            origins=figure.origins,
+            vectors=figure.arrows,
+            radii=0.02,
+            colors=FORCE,
+            labels=[
+                f"{n}: {f:.0f} N" for n, f in zip(figure.contacts, figure.newtons, strict=True)
+            ],
+            show_labels=False,
+        )
+        stream.log("world/forces", forces)
+
+
+def _log_plots(stream: rr.RecordingStream, trajectory: Trajectory) -> None:
+    forces = np.linalg.norm(trajectory.contact_wrenches[..., :3], axis=2).T
+    torques = np.linalg.norm(trajectory.joint_torques.reshape(len(trajectory), -1, 3), axis=2).T
+    weight = np.full(len(trajectory), trajectory.scene.mass * GRAVITY)
+    unexplained = np.linalg.norm(trajectory.residual_wrench[:, :3], axis=1)
+    series = [("forces/body_weight", weight, SLATE), ("forces/unexplained", unexplained, DOUBT)]
+    for index in np.flatnonzero(trajectory.contact_states.any(axis=0)):
+        name = CONTACT_NAMES[index]
+        series.append((f"forces/{name}", forces[index], contact_colour(name)))
+    for name, values in zip(JOINT_NAMES[1:], torques, strict=True):
+        if name.endswith(_PLOTTED_JOINTS):
+            series.append((f"torques/{name}", values, None))
+    times = [rr.TimeColumn("time", duration=trajectory.time)]
+    for entity, values, colour in series:
+        stream.log(entity, rr.SeriesLines(colors=colour, names=entity.split("/")[1]), static=True)
+        stream.send_columns(entity, times, rr.Scalars.columns(scalars=values))
