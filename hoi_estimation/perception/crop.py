@@ -13,6 +13,7 @@ CROP_SIZE = 256
 """Pixels along a side of the crop."""
 CROP_METRES = 3.0
 """What a side spans at the person's distance."""
+CROP_PIXELS_PER_METRE = CROP_SIZE / CROP_METRES
 PADDING = (127, 127, 127)
 HAND_KEYPOINTS = [KEYPOINT_NAMES.index(f"{side}_knuckles") for side in ("left", "right")]
 WRIST_KEYPOINTS = [KEYPOINT_NAMES.index(f"{side}_wrist") for side in ("left", "right")]

@@ -1,0 +1,154 @@
+"""The tool detector's network: from the encoder's maps to the tool's mask, axis and ends."""
+
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from hoi_estimation.model.observation import Keypoints
+from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.model.skeleton import SIDES
+from hoi_estimation.model.tool import Tool
+from hoi_estimation.perception.crop import CROP_PIXELS_PER_METRE, CROP_SIZE, Crop
+from hoi_estimation.perception.encoder import CHANNELS, STRIDES
+
+_PARTS = ("knuckles", "wrist", "elbow", "shoulder", "ear", "hip", "knee", "ankle")
+_PART_KEYPOINTS = np.array(
+    [[KEYPOINT_NAMES.index(f"{s}_{part}") for s in SIDES] for part in _PARTS]
+)
+_POSE_CHANNELS = 16
+KIND_SIZE = 8
+
+
+class ToolMaps(NamedTuple):
+    """Maps (batch, channels, rows, columns) at the encoder's finest stride."""
+
+    ends: Tensor
+    """Logits over the places of the handle end and of the head. Where a symmetric tool points at
+    the camera they are of its near and far tips; otherwise each shows both tips."""
+    mask: Tensor
+    """Logit of the tool being seen here."""
+    axis: Tensor
+    """Logit of the line between the ends passing here, seen or not."""
+    direction: Tensor
+    """Cosine and sine of twice that line's angle."""
+
+
+def describe_kind(tool: Tool) -> Tensor:
+    """(KIND_SIZE,): a tool's shape in numbers of about unit spread. Its name plays no part."""
+    return torch.tensor(
+        [
+            (tool.length - 1.2) / 0.4,
+            (tool.centre_of_mass - 0.67) / 0.12,
+            (tool.gyration - 0.29) / 0.04,
+            (tool.handle[0] - 0.04) / 0.1,
+            (tool.handle[1] - 0.65) / 0.25,
+            (max(tool.end_radii) - 0.06) / 0.07,
+            1.0 if tool.grip == "sliding" else -1.0,
+            1.0 if tool.symmetric else -1.0,
+        ]
+    ).clamp(-2.5, 2.5)
+
+
+def describe_pose(keypoints: Keypoints, crop: Crop) -> Tensor:
+    """(parts, sides, 3), hands first: x and y in crop pixels, and whether it was found."""
+    pose = np.column_stack([crop.from_image(keypoints.pixels), keypoints.confidence > 0])
+    pose = pose[_PART_KEYPOINTS]
+    # Many layouts have no knuckles, and one arm often hides the other.
+    pose[0] = np.where(pose[0, :, 2:] > 0, pose[0], pose[1])
+    pose = np.where(pose[..., 2:] > 0, pose, pose[:, ::-1])
+    pose[pose[..., 2] == 0, :2] = CROP_SIZE / 2
+    return torch.from_numpy(pose).float()
+
+
+def cell_centres(stride: int) -> Tensor:
+    """(2, rows, columns): x and y of a map's cells in crop pixels."""
+    steps = torch.arange(0, CROP_SIZE, stride, dtype=torch.float32)
+    return torch.stack(torch.meshgrid(steps, steps, indexing="xy"))
+
+
+def _pose_maps(pose: Tensor, stride: int) -> Tensor:
+    """Heat maps of the body's parts, and where each cell lies from the hands. Sides are alike."""
+    offsets = (cell_centres(stride) - pose[..., :2, None, None]) / CROP_PIXELS_PER_METRE
+    squares = offsets.square().sum(3)
+    heat = (pose[..., 2, None, None] / (1 + squares / 0.15**2).square()).amax(2)
+    from_hands = offsets[:, 0].mean(1)
+    across, forearm = (
+        functional.normalize(vector, eps=12)[..., None, None]
+        for vector in (
+            pose[:, 0, 0, :2] - pose[:, 0, 1, :2],
+            (pose[:, 0] - pose[:, 2])[..., :2].mean(1),
+        )
+    )
+    x, y = from_hands.unbind(1)
+    off_line = (x * across[:, 1] - y * across[:, 0]).abs()
+    places = [
+        x,
+        y,
+        torch.hypot(x, y) - 1,
+        squares[:, 0].amin(1).sqrt() - 1,
+        torch.exp(-off_line / 0.15) * across.square().sum(1),
+        (from_hands * across).sum(1).abs(),
+        (from_hands * forearm).sum(1),
+        (x * forearm[:, 1] - y * forearm[:, 0]).abs(),
+    ]
+    return torch.cat([3 * heat, torch.stack(places, 1)], 1)
+
+
+def _layer(inputs: int, outputs: int, size: int = 1, dilation: int = 1) -> nn.Sequential:
+    convolution = nn.Conv2d(inputs, outputs, size, 1, dilation * (size // 2), dilation, bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs))
+
+
+def _doubled(maps: Tensor) -> Tensor:
+    return functional.interpolate(maps, scale_factor=2.0)
+
+
+class _Residuals(nn.Module):
+    """Residual convolutions, steered by the kind of tool."""
+
+    def __init__(self, width: int, dilations: tuple[int, ...]) -> None:
+        super().__init__()
+        self.kind = nn.Sequential(nn.Linear(KIND_SIZE, 32), nn.ReLU(), nn.Linear(32, width))
+        self.layers = nn.ModuleList(_layer(width, width, 3, dilation) for dilation in dilations)
+
+    def forward(self, maps: Tensor, kind: Tensor) -> Tensor:
+        maps = maps + self.kind(kind)[..., None, None]
+        for layer in self.layers:
+            maps = maps + layer(maps.relu())
+        return maps.relu()
+
+
+class ToolNetwork(nn.Module):
+    """Fine detail goes down to the coarsest map, which sees the whole tool, and comes back up."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        fine, middle, coarse = 16, 48, 64
+        self.read_fine = _layer(CHANNELS[0], 2 * fine)
+        self.read_middle = _layer(CHANNELS[1], middle)
+        self.read_coarse = _layer(CHANNELS[2], coarse)
+        self.pose_middle = nn.Conv2d(_POSE_CHANNELS, middle, 1)
+        self.pose_coarse = nn.Conv2d(_POSE_CHANNELS, coarse, 1)
+        self.down_middle = nn.Conv2d(2 * fine, middle, 3, 2, 1)
+        self.down_coarse = nn.Conv2d(middle, coarse, 3, 2, 1)
+        self.coarse = _Residuals(coarse, (1, 2, 3, 1, 2, 1))
+        self.up_middle = _layer(coarse, middle)
+        self.middle = _Residuals(middle, (1, 1))
+        self.up_fine = _layer(middle, 2 * fine)
+        self.write = nn.Sequential(_layer(2 * fine, fine, 3), nn.ReLU(), nn.Conv2d(fine, 6, 1))
+
+    def forward(self, maps: tuple[Tensor, ...], pose: Tensor, kind: Tensor) -> ToolMaps:
+        """From batches of the encoder's maps, of `describe_pose` and of `describe_kind`."""
+        body = _pose_maps(pose, STRIDES[1]).contiguous(memory_format=torch.channels_last)
+        fine = self.read_fine(maps[0])
+        middle = self.read_middle(maps[1]) + self.pose_middle(body) + self.down_middle(fine.relu())
+        coarse = self.read_coarse(maps[2]) + self.pose_coarse(body[..., ::2, ::2])
+        coarse = self.coarse(coarse + self.down_coarse(middle.relu()), kind)
+        middle = self.middle(middle + _doubled(self.up_middle(coarse)), kind)
+        result = self.write((fine + _doubled(self.up_fine(middle))).relu()).float()
+        ends, mask, axis, direction = result.split([2, 1, 1, 2], 1)
+        # Few cells are the tool's, and the ends' peaks are sharp: start the layers near both.
+        return ToolMaps(3 * ends, 2 * mask - 4, 2 * axis - 4, direction)
