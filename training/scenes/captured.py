@@ -41,10 +41,8 @@ def _in_right_hand(rng: np.random.Generator, body: Body, poses: Floats, tool: To
     droop = Rotation.from_euler("ZY", rng.uniform((-15, 0), (5, 45)), degrees=True).as_matrix()
     place = rng.uniform(*tool.handle) if tool.mass < 1 else min(tool.centre_of_mass, tool.handle[1])
     each = np.ones((len(poses), 1))
-    return ToolPlan(
-        tool, place, hand[:, :3, 3], each[:, 0], hand[:, :3, :3] @ droop, each * [place] * np.ones(3),
-        each * (0, 1, 0),
-    )  # fmt: skip
+    rotations, places = hand[:, :3, :3] @ droop, each * np.full(3, place)
+    return ToolPlan(tool, place, hand[:, :3, 3], each[:, 0], rotations, places, each * (0, 1, 0))
 
 
 def follow(

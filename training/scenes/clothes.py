@@ -65,8 +65,8 @@ def _head(rng: np.random.Generator, shape: Shape, paint: Floats) -> Floats:
         paint, shape.eyeballs * patch(eye[1], 0, 0.008, 0.008), np.array([0.07, 0.05, 0.04, 0.3])
     )
     if rng.random() < 0.2:
-        _cover(paint, rng.uniform(0.3, 0.9) * _step(-0.078 - z + 0.5 * y, 0.015) * _step(x + 0.06, 0.02)
-               * _part(shape, "head"), hair)  # fmt: skip
+        jaw = _step(-0.078 - z + 0.5 * y, 0.015) * _step(x + 0.06, 0.02) * _part(shape, "head")
+        _cover(paint, rng.uniform(0.3, 0.9) * jaw * (not shape.woman), hair)
     nape = rng.choice([-0.06, -0.13], p=[0.7, 0.3])
     line = np.interp(
         x, (-0.13, -0.095, -0.05, -0.005), (nape, 0.015, 0.02, rng.uniform(0.05, 0.07))

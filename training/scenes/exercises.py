@@ -90,16 +90,19 @@ def push_up(rng: np.random.Generator, body: Body) -> Script:
 
 
 def pull_up(rng: np.random.Generator, body: Body) -> Script:
-    """Jump to a bar, hang and pull up; sometimes on over it, to straight arms."""
-    script, bar = _stander(rng, body, "bar"), rng.uniform(2.17, 2.25)
-    script.start(hand=(0.12, rng.uniform(0.2, 0.38), bar), centred=(1, 1, 1), arm=(40, 15, 10))
-    script.start(centre=(0.07, 0, 0.84), lean=20, thigh=35, knee=55)
-    script.to(0.36, centre=(0.12, 0, 1.08), **_STANDING | {"heel": 35}, **_ARMS_UP)
-    hanging = {"centre": (0.12, 0, bar - 1.03), **_ARMS_UP, "lean": 0}
-    script.to(0.16, **hanging, supported=1, planted=0)
-    legs = {"thigh": rng.uniform(0, 50), "knee": rng.uniform(10, 90)}
-    script.to(rng.uniform(0.3, 0.9), **legs)
-    pulled = {"centre": (0.08, 0, bar - 0.52), "arm": (35, 35, -10), "elbow": 130, "lean": -12}
+    """Hang from a bar and pull up; sometimes on over it, to straight arms."""
+    script, within_reach = _stander(rng, body, "bar"), rng.random() < 0.5
+    bar = rng.uniform(1.95, 2.02) if within_reach else rng.uniform(2.2, 2.4)
+    script.start(hand=(0.12, rng.uniform(0.2, 0.36), bar), arm=(60, 15, 10), elbow=50)
+    hanging = {"centre": (0.12, 0, bar - 1.0), "centred": (1, 1, 0.99), **_ARMS_UP, "lean": 0}
+    if within_reach:
+        script.to(0.7, supported=1, **_ARMS_UP)
+        script.to(0.2)
+        script.to(0.6, **hanging, planted=0, thigh=rng.uniform(10, 50), knee=rng.uniform(85, 110))
+    else:
+        script.start(**hanging, supported=1, planted=0, heel=25)
+        script.to(rng.uniform(0.5, 1), thigh=rng.uniform(0, 50), knee=rng.uniform(10, 90))
+    pulled = {"centre": (0.04, 0, bar - 0.52), "arm": (35, 35, -10), "elbow": 130, "lean": -12}
     script.to(rng.uniform(0.6, 1.0), **pulled)
     if rng.random() < 0.35:
         script.to(
@@ -120,22 +123,24 @@ def vault(rng: np.random.Generator, body: Body) -> Script:
     def feet(x: float, y: float, z: float) -> dict[str, Any]:
         return {"left_foot": (x, y + 0.1, z), "right_foot": (x, y - 0.1, z)}
 
-    script.start(left_hand=(0.55, 0.1, top), right_hand=(0.55, -0.25, top), centred=(1, 1, 1))
-    script.start(**feet(0, 0, 0), centre=(0.06, 0, 0.94), lean=8)
-    script.to(
-        0.6, supported=1, centre=(0.18, 0, 0.78), lean=48, thigh=40, knee=65, arm=(70, 10, 20)
-    )
-    script.to(0.28 * pace, centre=(0.3, 0.03, 0.98), thigh=0, knee=20, heel=30, arm=(40, 10, 20))
-    script.to(0.24 * pace, centre=(0.42, 0.14, top + 0.3), **feet(0.05, 0.4, top - 0.2), lean=55,
-              tip=25, thigh=50, knee=100)  # fmt: skip
-    script.to(0.2 * pace, centre=(0.58, 0.2, top + 0.36), **feet(0.55, 0.7, top + 0.08), lean=25,
-              tip=45, thigh=75, knee=85, left_supported=0, left_arm=(40, 60, 0), heel=10)  # fmt: skip
-    script.to(0.2 * pace, centre=(0.82, 0.17, top + 0.24), **feet(1.1, 0.42, top - 0.35), lean=0,
-              tip=22, thigh=50, knee=50, right_arm=(-25, 30, 0))  # fmt: skip
-    script.to(0.2, centre=(1.0, 0.17, 0.9), **feet(1.1, 0.2, 0), tip=0, thigh=28, knee=40, heel=0,
-              right_supported=0)  # fmt: skip
-    script.to(0.24, centre=(1.12, 0.2, 0.8), lean=25, thigh=45, knee=70, arm=(20, 20, 10))
-    script.to(0.5, centre=(1.15, 0.2, 0.94), **_STANDING)
+    script.start(left_hand=(0.55, 0.2, top), right_hand=(0.55, -0.12, top))
+    script.start(**feet(0.1, 0.04, 0), centre=(0.16, 0.04, 0.94), centred=(0.99,) * 3, lean=8)
+    script.to(0.6, supported=1, centre=(0.24, 0.04, 0.8), lean=45, thigh=40, knee=65,
+              arm=(60, 10, 20), elbow=40)  # fmt: skip
+    script.to(0.32 * pace, centre=(0.33, 0.07, 0.97), lean=35, thigh=5, knee=20, heel=30,
+              arm=(40, 10, 20), elbow=15)  # fmt: skip
+    script.to(0.28 * pace, centre=(0.42, 0.2, top + 0.24), **feet(0.12, 0.42, top - 0.3), lean=42,
+              tip=18, thigh=50, knee=95, planted=0.95)  # fmt: skip
+    script.to(0.28 * pace, centre=(0.58, 0.28, top + 0.3), **feet(0.6, 0.75, top + 0.05), lean=22,
+              tip=38, thigh=75, knee=85, left_supported=0, left_arm=(40, 60, 0),
+              heel=10)  # fmt: skip
+    script.to(0.24 * pace, centre=(0.76, 0.22, top + 0.2), **feet(1.05, 0.45, top - 0.35), lean=0,
+              tip=22, thigh=50, knee=50, right_arm=(-15, 25, 0))  # fmt: skip
+    script.to(0.28, centre=(0.88, 0.18, 0.86), **feet(0.98, 0.22, 0), tip=8, thigh=35, knee=50,
+              heel=0, planted=1)  # fmt: skip
+    script.to(0.28, centre=(1.0, 0.22, 0.82), lean=20, tip=0, thigh=42, knee=65, supported=0,
+              arm=(10, 20, 10))  # fmt: skip
+    script.to(0.5, centre=(1.03, 0.22, 0.94), **_STANDING)
     return script
 
 

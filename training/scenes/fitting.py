@@ -122,10 +122,7 @@ class _Fit:
         yield np.array([length - tool.length]), (axis @ span)[None], _EXACT
         yield span @ state / tool.length - plan.rotations[frame, :, 0], span / tool.length, 150.0
         anchor = _on_tool(np.array(plan.anchor))
-        # A tool that lies on the ground, or is about to, must not be dragged by the arms.
-        wanted = plan.path[frame, 2] + (1 - plan.anchor) * tool.length * plan.rotations[frame, 2, 0]
-        firmness = 40 + 300 * np.exp(-max(wanted - tool.end_radii[1], 0) / 0.05)
-        yield anchor @ state - plan.path[frame], anchor, firmness * plan.guided[frame]
+        yield anchor @ state - plan.path[frame], anchor, 40 * plan.guided[frame]
         heights = ends[:, 2] @ state - tool.end_radii
         yield heights, ends[:, 2], _EXACT * (heights < 0)
 

@@ -41,12 +41,12 @@ def _unexplained(motion: Motion, forces: Forces) -> float:
 def sound_motion(
     rng: np.random.Generator, action: str, frames: int, captures: Sequence[Floats]
 ) -> tuple[Motion, Forces]:
-    """The first random motion that its contacts explain and that has no jolt, or the best of a few."""
+    """The first random motion that is smooth and that its contacts explain, or else the best."""
     tried = []
     for _ in range(_ATTEMPTS):
         motion = random_motion(rng, action, frames + 2, captures)
         forces = solve_forces(motion)
-        jolt = np.abs(np.diff(motion.poses, 2, axis=0)).max() / np.radians(40)
+        jolt = np.abs(np.diff(motion.poses, 2, axis=0)).max() / np.radians(55)
         allowed = 0.05 if ACTIONS[action].write else 0.2
         tried.append((max(jolt, _unexplained(motion, forces) / allowed), motion, forces))
         if tried[-1][0] < 1:

@@ -6,11 +6,12 @@ import numpy as np
 
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.tool import Tool
-from training.scenes.script import Script
+from training.scenes.script import FIRMLY, Script
 
 _UPRIGHT = {"lean": 0, "thigh": 3, "knee": 6}
 _HANGING = {**_UPRIGHT, "grip": (0.13, 0, 0.8), "arm": (10, 10, 30), "elbow": 8}
-_AT_KNEES = {"grip": (0.11, 0, 0.53), "lean": 58, "thigh": 30, "knee": 32, "arm": (50, 10, 30)}
+_AT_KNEES = {"grip": (0.11, 0, 0.53), "lean": 58, "thigh": 30, "knee": 32, "arm": (50, 10, 30),
+             "guided": 1}  # fmt: skip
 _RACKED = {**_UPRIGHT, "lean": -4, "grip": (0.14, 0, 1.4), "arm": (35, 25, -10), "elbow": 140}
 _OVERHEAD = {**_UPRIGHT, "grip": (0.03, 0, 2.0), "arm": (170, 20, 20), "elbow": 12}
 
@@ -29,7 +30,7 @@ def _on_floor(rng: np.random.Generator, script: Script) -> dict[str, Any]:
     sit = rng.uniform(0, 25)
     grip = (0.13, 0, script.tool.end_radii[0] / script.scale)
     return {"grip": grip, "lean": 78 - sit, "thigh": 55 + sit, "knee": 65 + 1.4 * sit,
-            "arm": (65 - sit, 10, 30), "elbow": 8}  # fmt: skip
+            "arm": (65 - sit, 10, 30), "elbow": 8, "guided": FIRMLY}  # fmt: skip
 
 
 def _squatting(rng: np.random.Generator, lean: float) -> dict[str, Any]:
@@ -106,12 +107,12 @@ def clean(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
     script.to(0.2)
     script.to(0.55, **_AT_KNEES)
     script.to(0.32, **_HANGING | {"grip": (0.15, 0, 0.88), "knee": 25, "thigh": 12}, heel=12)
-    script.to(0.2, grip=(0.2, 0, 1.15), arm=(20, 60, 40), elbow=95, knee=50, thigh=30, heel=0)
+    script.to(0.24, grip=(0.2, 0, 1.15), arm=(20, 60, 40), elbow=95, knee=50, thigh=30, heel=0)
     caught = _OVERHEAD | {"grip": (0.04, 0, 1.93)} if snatch else _RACKED
     if snatch:
         script.to(0.2, grip=(0.2, 0, 1.42), arm=(90, 50, 0), elbow=80, knee=75, thigh=50, lean=12)
     low = (0.06, 0, 1.58) if snatch else (0.16, 0, 1.06)
-    script.to(0.4, **caught | {"grip": low, "lean": 22, "thigh": 72, "knee": 102})
+    script.to(0.48, **caught | {"grip": low, "lean": 22, "thigh": 72, "knee": 102})
     script.to(rng.uniform(0.8, 1.1), **caught)
     script.to(0.3)
     return script

@@ -49,7 +49,7 @@ def sheet(grid: Floats, paint: ArrayLike) -> Mesh:
     """The surface through an (R, C, 3) grid of points."""
     rows, columns = grid.shape[:2]
     corner = np.arange(rows * columns).reshape(rows, columns)[:-1, :-1].reshape(-1, 1)
-    faces = np.vstack([corner + (0, 1, columns), corner + (1, columns + 1, columns)])
+    faces = np.vstack([np.add(corner, (0, 1, columns)), np.add(corner, (1, columns + 1, columns))])
     return Mesh(grid.reshape(-1, 3), faces, np.tile(paint, (rows * columns, 1)))
 
 

@@ -25,7 +25,7 @@ class ToolPlan:
     path: Floats
     """(T, 3)."""
     guided: Floats
-    """(T,): 1 where the tool follows its path, 0 where it goes with the body."""
+    """(T,): how firmly the tool follows its path: 1 as usual, and 0 to go with the body."""
     rotations: Floats
     """(T, 3, 3): x runs from the handle end to the head."""
     places: Floats

@@ -27,6 +27,7 @@ from hoi_estimation.model.tool import Tool
 from training.mocap import hinge_angles
 from training.scenes.plan import FOOT_PINS, HAND_PINS, KNEE_PINS, PINS, RATE, Plan, ToolPlan
 
+FIRMLY = 8
 _CENTRAL: dict[str, Any] = {
     "lean": 0,  # of the trunk from upright, shared by pelvis and spine
     "round": 0.25,  # the spine's share of it
@@ -35,7 +36,7 @@ _CENTRAL: dict[str, Any] = {
     "centre": (0.05, 0, 0.96),  # of mass
     "centred": (1, 1, 0),
     "grip": (0, 0, 0),  # the tool's anchor
-    "guided": 1,
+    "guided": 1,  # FIRMLY on the ground, where the arms must not drag the tool
     "aim": (0, 0, 0, 0),  # the tool's azimuth, tilt of its plane, elevation in that plane, roll
     "on_neck": 0,
 }
@@ -54,7 +55,8 @@ _SIDED: dict[str, Any] = {
     "place": 0.5,  # of the hand on the tool
     "held": 0,
 }
-_DEVIATIONS = {"pelvis": 6, "spine": 6, "neck": 5, "collar": 7, "knee": 12, "wrist": 18}
+_DEVIATIONS = {"pelvis": 6, "spine": 6, "neck": 5, "collar": 7, "knee": 12, "wrist": 18,
+               "ankle_rotation": 8, "ankle_eversion": 12}  # fmt: skip
 """Degrees by which joints leave the preferred pose to meet the other targets; others take 25."""
 _TOES = np.array([0.16, 0, 0])
 
@@ -95,7 +97,7 @@ class Script:
     def strike(self, duration: float, **channels: Any) -> None:
         """Add a key at which the tool arrives at speed."""
         self.to(duration, **channels)
-        for name, speed in (("grip", 1.0), ("aim", 1.3)):
+        for name, speed in (("grip", 0.4), ("aim", 1.3)):
             change = self._keys[-1][name] - self._keys[-2][name]
             self._arriving[len(self._keys) - 1, name] = speed * change / np.diff(self._times)[-1]
 
@@ -201,7 +203,7 @@ def _posture(curves: dict[str, Floats]) -> Floats:
             f"{side}_collar_elevation": 0.22 * np.maximum(shoulder_angles[:, 0] - 50, 0),
             f"{side}_elbow_flexion": curves[f"{side}_elbow"],
             f"{side}_hip_flexion": thigh + lean - spine,
-            f"{side}_hip_abduction": 2 + 0.12 * thigh,
+            f"{side}_hip_abduction": 2 + 0.2 * thigh,
             f"{side}_knee_flexion": knee,
             f"{side}_ankle_flexion": np.clip(knee - thigh - curves[f"{side}_heel"], -45, 30),
         }
@@ -217,8 +219,9 @@ def _pins(curves: dict[str, Floats]) -> tuple[Floats, Floats]:
         raised = np.outer(curves[f"{side}_heel"], (0, 1, 0))
         about_toes = np.add(vertex.offset, (0, 0, ANKLE_HEIGHT)) - _TOES
         on_foot = Rotation.from_rotvec(raised, degrees=True).apply(about_toes)
-        on_foot = Rotation.from_rotvec(turn, degrees=True).apply(on_foot + _TOES)
-        pins[:, index] = curves[f"{side}_foot"] + on_foot
+        # A foot that turns does so about its toes.
+        turns = Rotation.from_rotvec(turn, degrees=True)
+        pins[:, index] = curves[f"{side}_foot"] + turns[0].apply(_TOES) + turns.apply(on_foot)
     pinned[:, FOOT_PINS] = np.tile(_both(curves, "planted"), 4)[..., None]
     pinned[:, KNEE_PINS, 2] = _both(curves, "kneeling")
     pins[:, HAND_PINS] = _both(curves, "hand")

@@ -65,7 +65,7 @@ def closed_hands(motion: Motion) -> Floats:
 
 
 def world_from_shape(shape: Shape, motion: Motion) -> Floats:
-    """(T, 24, 4, 4): the skinning matrices, with each fist turned about the forearm to its handle."""
+    """(T, 24, 4, 4): the skinning matrices, with each fist turned to its handle."""
     body = motion.body
     frames = np.array([body.world_from_links(pose) for pose in motion.poses])
     handles = motion.tool_axes[:, :, 0] if motion.tool else np.tile((0, 1, 0), (len(frames), 1))

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.tool import Tool
-from training.scenes.script import Script
+from training.scenes.script import FIRMLY, Script
 
 
 def _worker(
@@ -30,18 +30,20 @@ def hammer_blow(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
     script = _worker(rng, body, tool, 0.06, rng.uniform(0.15, 0.45))
     tilt, high, low = rng.uniform(8, 35), rng.uniform(-0.2, 0.05), rng.uniform(0.5, 0.62)
     slide, pace = rng.uniform(0.45, 0.7), rng.uniform(0.95, 1.25)
-    struck = {"grip": (0.42, 0, low), "aim": (0, 0, script.grounded(low), 0), "right_place": 0.2,
-              **_bent(rng.uniform(45, 60), rng.uniform(35, 55)), "arm": (55, 5, 30), "elbow": 20}  # fmt: skip
+    struck = {"grip": (0.42, 0, low), "aim": (0, 0, script.grounded(low), 0), "guided": FIRMLY,
+              "right_place": 0.2, "arm": (55, 5, 30), "elbow": 20, "twist": 0,
+              **_bent(rng.uniform(45, 60), rng.uniform(35, 55))}  # fmt: skip
     script.start(**struck, left_place=0.06)
     for _ in range(2):
         script.to(0.24)
-        script.to(0.6 * pace, grip=(0.26, 0.08, 0.92), aim=(-35, tilt, 12, 0), right_place=slide,
-                  twist=-18, **_bent(15, 20), arm=(15, 15, 30), elbow=60)  # fmt: skip
-        script.to(0.5 * pace, grip=(0.3, -0.1, 1.5 + high), aim=(0, tilt, rng.uniform(115, 140), 0),
-                  right_place=0.6 * slide, twist=-30, **_bent(-3, 12), arm=(85, 25, 10), elbow=85)  # fmt: skip
-        script.to(0.24 * pace, grip=(0.4, -0.05, 1.62 + high), aim=(0, tilt / 2, 88, 0),
-                  right_place=0.22, twist=-10, **_bent(6, 16), arm=(115, 10, 20), elbow=50)  # fmt: skip
-        script.strike(0.32 * pace, **struck, twist=0)
+        script.to(0.6 * pace, grip=(0.26, 0.08, 0.92), aim=(-35, tilt, 12, 0), guided=1, twist=-18,
+                  right_place=slide, **_bent(15, 20), arm=(15, 15, 30), elbow=60)  # fmt: skip
+        behind = (0, tilt, rng.uniform(115, 140), 0)
+        script.to(0.5 * pace, grip=(0.3, -0.1, 1.5 + high), aim=behind, right_place=0.6 * slide,
+                  twist=-30, **_bent(-3, 12), arm=(85, 25, 10), elbow=85)  # fmt: skip
+        script.to(0.24 * pace, grip=(0.4, -0.05, 1.62 + high), aim=(0, tilt / 2, 88, 0), twist=-10,
+                  right_place=0.22, **_bent(6, 16), arm=(115, 10, 20), elbow=50)  # fmt: skip
+        script.strike(0.36 * pace, **struck)
     script.to(0.4)
     return script
 
@@ -57,7 +59,7 @@ def dig(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
              **_bent(25 - 12 * steep, 22), "left_place": 0.42 / tool.length}  # fmt: skip
     script.start(**ready, right_place=0.03, right_arm=(-15, 30, 20), right_elbow=80)
     for _ in range(2):
-        script.strike(0.4 * pace, grip=(x, y, height), **_bent(42 - 22 * steep, 32))
+        script.strike(0.4 * pace, grip=(x, y, height), guided=FIRMLY, **_bent(42 - 22 * steep, 32))
         script.to(0.2)
         # The blade stays where it is while the handle comes down.
         lever = script.grounded(0.62)
@@ -69,7 +71,7 @@ def dig(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
         )
         script.to(0.5 * pace, grip=grip, aim=(azimuth, 0, lever, 0), **_bent(55, 52))
         script.to(0.55 * pace, grip=(0, -0.3, 0.85), aim=(azimuth, 0, -12, 0), **_bent(28, 28),
-                  left_place=0.52 / tool.length)  # fmt: skip
+                  left_place=0.52 / tool.length, guided=1)  # fmt: skip
         throw = (rng.uniform(25, 70), 0, rng.uniform(-12, 15), rng.uniform(-70, 10))
         script.to(0.45 * pace, grip=(0.28, -0.18, 0.98), aim=throw, twist=5, **_bent(15, 18))
         script.to(0.6 * pace, **ready)
@@ -89,7 +91,7 @@ def mow(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
 
     script.start(**turned(-arc, 0.08), **_bent(rng.uniform(18, 35), rng.uniform(18, 35)))
     script.start(left_place=0.04, right_place=rng.uniform(0.48, 0.58) / tool.length)
-    script.start(left_arm=(-5, 35, 30), left_elbow=85)
+    script.start(left_arm=(-5, 35, 30), left_elbow=85, guided=3)
     for _ in range(2):
         for angle, clearance in ((0, 0.03), (arc, 0.07), (0, 0.12), (-arc, 0.08)):
             script.to(pace, **turned(angle, clearance))
@@ -99,7 +101,7 @@ def mow(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
 def golf_swing(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
     """Address, backswing, strike and finish, towards the left."""
     script = _worker(rng, body, tool, 0.05, 0)
-    tilt, size = 90 + script.grounded(0.8, 0.02), rng.uniform(0.7, 1.0)
+    tilt, size = 90 + script.grounded(0.8, 0.04), rng.uniform(0.7, 1.0)
     plane = Rotation.from_euler("ZX", (90, 0.75 * tilt), degrees=True)
 
     def swung(arms: float, club: float, twist: float) -> dict[str, Any]:
@@ -110,8 +112,13 @@ def golf_swing(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
             0,
             0.8 + 0.56 * np.cos(np.radians(0.75 * tilt)),
         )
-        return {"grip": hub + plane.apply(arm) * (0.75, 1, 1), "aim": (90, tilt, club - 90, 0),
-                "twist": twist, "arm": (35 + 0.5 * abs(arms), 0, 30), "elbow": 15 + 0.4 * abs(arms)}  # fmt: skip
+        return {
+            "grip": hub + plane.apply(arm) * (0.75, 1, 1),
+            "aim": (90, tilt, club - 90, 0),
+            "twist": twist,
+            "arm": (35 + 0.5 * abs(arms), 0, 30),
+            "elbow": 15 + 0.4 * abs(arms),
+        }
 
     script.start(**swung(0, 0, 0), **_bent(35, 24), left_place=0.05)
     script.start(right_place=0.05 + 0.085 / tool.length)
@@ -140,7 +147,7 @@ def bat_swing(rng: np.random.Generator, body: Body, tool: Tool) -> Script:
     script.to(0.12 * pace, grip=(0.3, 0.38, height + 0.1), aim=(95, 0, 5, 0), twist=65,
               right_heel=25)  # fmt: skip
     script.to(0.4 * pace, grip=(0, 0.36, 1.35), aim=(205, 0, 35, 0), twist=85, elbow=85, lean=5,
-              right_heel=40, right_toe_out=-25)  # fmt: skip
+              right_heel=40, right_toe_out=-25, centre=(0.05, 0.06, 1))  # fmt: skip
     script.to(0.5)
     return script
 
