@@ -16,6 +16,8 @@ _SHARES = np.array([joint.link.mass for joint in JOINTS])
 _FEET, _KNEES, _HANDS = slice(0, 2), slice(2, 4), slice(4, 6)
 # What a limb in contact may show in a motion fitted to the image alone: m, m/s.
 _HEIGHT, _SPEED = 0.12, 1.0
+_ON_A_STEP = np.array([0.5, 0.5, 3, 3, 0, 0])
+"""The log odds against each limb's support being above the ground."""
 _NEEDED = 0.6
 """In body weights: a push this large cannot come from nowhere."""
 _SMOOTHING = 0.08
@@ -37,11 +39,14 @@ def corrected(nodes: Nodes) -> Flags:
     height[:, _HANDS] = 0
     speeds = [_by_limb(np.linalg.norm(v, axis=2)) for v in _velocities(nodes)]
     speed = np.minimum(*speeds)
-    odds = _odds(evidence) - (np.maximum(height, 0) / _HEIGHT) ** 2 - (speed / _SPEED) ** 2
-    touching = odds > 0
+    odds, aloft = _odds(evidence) - (speed / _SPEED) ** 2, (np.maximum(height, 0) / _HEIGHT) ** 2
+    touching = odds > np.minimum(aloft, _ON_A_STEP)
+    odds -= aloft
 
     centre = np.einsum("j,tjk->tk", _SHARES, nodes.kinematics.joints)
     lift = _smoothed(nodes, nodes.apply(nodes.second, centre)[:, 2]) / GRAVITY + 1
+    # A still hand may be touching nothing; a still foot at ground level is not.
+    odds[:, _HANDS] -= 2
     best = odds.max(axis=1, keepdims=True)
     unexplained = (lift > _NEEDED)[:, None] & (best <= 0) & (best > -6)
     touching |= unexplained & (odds > best - 1)

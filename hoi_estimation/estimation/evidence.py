@@ -19,6 +19,8 @@ class Evidence:
     time: Floats
     step_before: Floats
     step_after: Floats
+    margin: Floats
+    """The time to the nearer end of the motion as far as it is known."""
     tracked: Flags
     keypoints: Floats
     confidence: Floats
@@ -51,6 +53,7 @@ class Evidence:
             time=time,
             step_before=np.r_[first, steps][: len(time)],
             step_after=np.r_[steps, steps[-1]][: len(time)],
+            margin=np.minimum(time[-1] - time, time - time[0] if previous_time is None else np.inf),
             tracked=tracked,
             keypoints=keypoints,
             confidence=confidence,

@@ -10,6 +10,7 @@ from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.estimate import Estimate
 from hoi_estimation.model.kinematics import Kinematics, PointSet
 from hoi_estimation.model.kinetics import ball_state, joint_loads
+from hoi_estimation.model.observation import BRIDGED
 
 _CONTACTS = PointSet(points.CONTACTS)
 _TO_CONTACTS = np.eye(len(points.CONTACTS))[:, [0, 1] * 4 + [4, 5, 6, 7, 8]]
@@ -48,7 +49,7 @@ def report(nodes: Nodes, start: int, stop: int) -> list[Estimate]:
         Estimate(
             scene=scene,
             time=float(evidence.time[t]),
-            tracked=bool(evidence.tracked[t]),
+            tracked=bool(evidence.confidence[t].max() > BRIDGED),
             **{name: values[t - start].copy() for name, values in rows.items()},
         )
         for t in range(start, stop)

@@ -101,7 +101,7 @@ def _first_start(setup: Setup, evidence: Evidence) -> Start:
         heights = nodes.points(s.GROUND_POINTS, nodes.now)[..., 2]
         touching = nodes.supports[1:, s.BODY_ON_GROUND]
         scene[u.HEIGHT] = -(
-            np.median(heights[touching]) if touching.any() else heights.min() - 0.05
+            np.quantile(heights[touching], 0.4) if touching.any() else heights.min() - 0.05
         )
     return Start(Arrival.before_evidence(setup, scene[u.HEIGHT]), scene)
 

@@ -7,6 +7,9 @@ import numpy as np
 from hoi_estimation.model.arrays import Floats, Image
 from hoi_estimation.model.points import CONTACT_NAMES, KEYPOINT_NAMES
 
+BRIDGED = 0.02
+"""The confidence of a keypoint that was not seen, but carried over from other frames."""
+
 
 @dataclass(frozen=True)
 class Frame:

@@ -33,7 +33,7 @@ MARKERS = (
     *_pair("elbow", "elbow"),
     *_pair("wrist", "wrist"),
     *_pair("knuckles", "hand"),
-    *_pair("hip", "hip"),
+    *_pair("hip", "pelvis", (0.0, 0.095, -0.045)),
     *_pair("knee", "knee"),
     *_pair("ankle", "ankle"),
     *_pair("heel", "ankle", (-0.045, 0.0, -0.045)),

@@ -33,15 +33,34 @@ def _usual_forces(nodes: Nodes) -> Floats:
     return usual
 
 
+def _even_share(nodes: Nodes) -> Floats:
+    """(T, FORCE_SIZE): the parameters with which every limb in contact bears the same weight."""
+    supports, tool_weight = nodes.supports[1:], nodes.setup.tool_weight
+    grips, ends = supports[:, s.GRIPS], supports[:, s.TOOL_ENDS]
+    carried = tool_weight * (grips.any(axis=1) & ~ends.any(axis=1))[:, None]
+
+    def evenly(active: Floats) -> Floats:
+        return active / np.maximum(active.sum(axis=1, keepdims=True), 1)
+
+    bearing = np.zeros((len(nodes), 15))
+    bearing[:, s.BODY_ON_GROUND] = supports[:, s.BODY_ON_GROUND]
+    bearing[:, s.FIXED_HANDS] = supports[:, s.FIXED_HANDS]
+    lifts = (1 + carried) * evenly(bearing / np.maximum(bearing @ _LIMBS.T @ _LIMBS, 1))
+    lifts[:, s.TOOL_ENDS] = tool_weight * evenly(ends)
+    lifts[:, s.HOLDS] -= carried * evenly(grips)
+    upward = nodes.setup.wrench_basis[:, 2]
+    return lifts @ (upward / (upward**2).sum(axis=1, keepdims=True))
+
+
 def force_size(nodes: Nodes) -> Iterator[Residual]:
-    """Each parameter, which centres the pressure under a sole, and each limb's sideways force."""
+    """Each parameter's distance from an even share, and each limb's sideways force."""
     usual, used, sigma = _usual_forces(nodes), nodes.used_forces, nodes.sigma
     at = nodes.layout.forces(0)
     at_points = usual @ _LIMBS
     pyramids = np.repeat(at_points[:, s.ON_GROUND], 4, axis=1) / 4
     holds = np.kron(at_points[:, s.HOLDS], [1, 1, 1, _LEVER, _LEVER, _LEVER])
     deviation = sigma.force * np.hstack([pyramids, holds])[:, used, None]
-    parameters = nodes.unknowns.forces[1:, used, None]
+    parameters = (nodes.unknowns.forces[1:] - _even_share(nodes))[:, used, None]
     yield Residual(parameters, 1 / deviation, lambda: [(at, np.eye(len(used))[:, None])])
 
     # A swung tool pulls sideways as hard as any other way.

@@ -27,6 +27,9 @@ STRENGTH = np.array(
     [next((v for k, v in _STRENGTH.items() if k in name), 1.0) for name in COORDINATE_NAMES]
 )
 """Each hinge's usual torque over a large joint's."""
+_FADE = 0.3
+"""In s. Near either end of a motion the images hardly fix the acceleration, and the least torque
+would be had by falling; so the torque's weight fades there."""
 _PRECEDES_OR_IS = PRECEDES | np.eye(POSE_SIZE, dtype=bool)
 
 
@@ -57,8 +60,10 @@ def dynamics(nodes: Nodes) -> Iterator[Residual]:
     deviation = sigma.torque * STRENGTH
     deviation[:3], deviation[3:ROOT_SIZE] = sigma.residual_force, sigma.residual_moment
     deviation *= 1 + nodes.setup.tool_weight
+    weights = np.tile(1 / deviation, (len(nodes), 1))
+    weights[:, ROOT_SIZE:] *= np.clip(nodes.evidence.margin / _FADE, 0.1, 1)[:, None]
     error = needed - contacts.value()
-    yield Residual(error[..., None], 1 / deviation[:, None], jacobian, huber=3.0)
+    yield Residual(error[..., None], weights[..., None], jacobian, huber=3.0)
 
 
 class _ContactLoad:

@@ -14,6 +14,9 @@ from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.residual import Blocks, Residual
 from hoi_estimation.estimation.terms.reprojection import BY_ENDS
 
+RAISED = 0.25
+"""In m. A foot or knee in contact that is higher stands on a step or a rail, at any height."""
+
 
 def fixed_contact(nodes: Nodes) -> Iterator[Residual]:
     """Soles, toes and knees on the ground; hands on a bar or a wall."""
@@ -22,9 +25,9 @@ def fixed_contact(nodes: Nodes) -> Iterator[Residual]:
 
     def by_height() -> Blocks:
         blocks = nodes.points_jacobian(s.GROUND_POINTS, nodes.now)
-        return [(start, block[:, :, 2:]) for start, block in blocks]
+        return [(start, block[:, :, 2:] * (height < RAISED)[..., None]) for start, block in blocks]
 
-    yield Residual(height, bound / nodes.sigma.ground, by_height, huber=1.0)
+    yield Residual(np.minimum(height, RAISED), bound / nodes.sigma.ground, by_height, huber=1.0)
 
     staying = nodes.supports[1:] & nodes.supports[:-1]
     still = np.zeros((len(nodes), len(s.ON_BODY), 1))
