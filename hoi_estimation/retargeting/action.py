@@ -23,7 +23,8 @@ _PATIENCE = 0.05
 _TORQUE, _CONE = 0.15, 0.002
 """As shares of a torque limit and of the weight."""
 _SOLE_SHARE = 0.8
-_CONTACT_STIFFNESS, _CONTACT_DAMPING = 400.0, 40.0
+_CONTACT_STIFFNESS, _CONTACT_DAMPING = 400.0, RATE
+"""That damping stops a landing foot in one row."""
 
 
 class EndAction(crocoddyl.ActionModelAbstract):
@@ -93,7 +94,7 @@ class RowAction(crocoddyl.ActionModelAbstract):
         self._off_plan = (wrenches - self._wrenches) / self._wrench_sizes
         self._off_cone = (wrenches @ self._cone.T).clip(0)
         self._off_range = (x - x.clip(self._lower, self._upper)) / _RANGE
-        squares = sum(np.sum(r**2) for r in (self._off_plan, self._off_cone, self._off_range))
+        squares = sum(np.vdot(r, r) for r in (self._off_plan, self._off_cone, self._off_range))
         data.cost = (x @ self._hessian @ x + self._effort @ (u - self._torques) ** 2 + squares) / 2
 
     def calcDiff(self, data: Any, x: Floats, u: Floats) -> None:
@@ -129,7 +130,7 @@ def _departure_hessian(path: Path, row: int) -> Floats:
     model, data = path.robot.model, path.scratch
     deviations = np.repeat([_ROOT, _TURN, _ANGLE], [3, 3, model.nv - 6])
     hessian = np.diag(np.concatenate([deviations, deviations / _PATIENCE]) ** -2)
-    for side in np.flatnonzero(~path.fixed[row, :2]):
+    for side in np.flatnonzero(~path.fixed[[max(row - 1, 0), row], :2].all(axis=0)):
         frame = path.robot.part_frames[SOLES][side]
         swing = pin.computeFrameJacobian(model, data, path.q[row, :-7], frame)
         swing /= np.repeat([_SWING, _SWING_TURN], 3)[:, None]

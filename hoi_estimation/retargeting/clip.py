@@ -44,7 +44,7 @@ def retarget_clip(
     goals = tidy(robot, goals, sliding=kind_of(trajectory.scene).grip == "sliding")
     load, ik = _load(robot, trajectory, goals, tool_mass), InverseKinematics(robot)
     if load:
-        ik.set_tool(load.length, load.centre)
+        ik.set_tool(load.length, load.centre, load.mass)
 
     source_time = grid[0] + source_times(_follow(ik, load, goals, limit_speed=False))
     wanted = goals = resample(goals, grid, source_time)
@@ -52,7 +52,7 @@ def retarget_clip(
     for _ in range(_BALANCINGS):
         goals = _adjusted(goals, path)
         path = _follow(ik, load, goals)
-    path = _projected(ik, _smoothed(path))
+    path = _smoothed(ik, path)
     path, gains = refine(path, inverse_dynamics(path))
     path = _projected(ik, path)
 
@@ -73,7 +73,7 @@ def retarget_clip(
         gains=gains,
         contact_states=np.array([holds.fixed for holds in path.holds]) | on_tool,
         contact_on_tool=on_tool,
-        contact_positions=path.parts[:, CONTACT_PARTS, :3, 3],
+        contact_positions=path.parts[..., :3, 3][:, CONTACT_PARTS],
         contact_wrenches=forces.wrenches,
         residual_wrench=forces.residual,
         tool_pose=tool if load else np.full_like(tool, np.nan),
@@ -139,9 +139,15 @@ def _adjusted(goals: Goal, path: Path) -> Goal:
     return replace(goals, centre_of_mass=centres, hips=hips, tool=tool)
 
 
-def _smoothed(path: Path) -> Path:
-    """Without the kinks of constraints that come and go. Quaternions keep their sign along it."""
-    return replace(path, q=smoothed(path.q, _JITTER))
+def _smoothed(ik: InverseKinematics, path: Path) -> Path:
+    """Without the kinks of constraints that come and go, but with the feet's paths as they are."""
+    feet = np.array([True, True, False, False])
+    pinned = [
+        replace(holds, fixed=holds.fixed | feet, anchors=parts[CONTACT_PARTS])
+        for holds, parts in zip(path.holds, path.parts, strict=True)
+    ]
+    q = smoothed(path.q, _JITTER)  # Quaternions keep their sign along a path.
+    return replace(path, q=_projected(ik, replace(path, q=q, holds=pinned)).q)
 
 
 def _projected(ik: InverseKinematics, path: Path) -> Path:

@@ -11,11 +11,14 @@ from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.skeleton import GRAVITY
 from hoi_estimation.retargeting.path import Path
 from hoi_estimation.retargeting.robot import CONTACT_PARTS, Robot
+from hoi_estimation.retargeting.rows import smoothed
 
 FRICTION = 0.7
 """What plans count on."""
 _EXACT = 300.0
 """The weight of the equations of motion against that of effort."""
+_JOLT = 0.02
+"""In s: forces that are lacking and then in excess this quickly move nothing."""
 _LEVER = 0.2
 """In m: makes moments comparable with forces."""
 
@@ -75,9 +78,8 @@ def inverse_dynamics(path: Path) -> Forces:
     wrenches[:, :2] *= path.fixed[:, :2, None, None]
     roots = np.array([pin.XYZQUATToSE3(q[:7]).rotation.T for q in path.q])
     residual = (lacking[:, :6] * body).reshape(-1, 2, 3) @ roots
-    return Forces(
-        torques, wrenches.reshape(-1, 4, 6), residual.reshape(-1, 6), abs(lacking).max(axis=1)
-    )
+    shortfall = abs(smoothed(lacking, _JOLT)).max(axis=1)
+    return Forces(torques, wrenches.reshape(-1, 4, 6), residual.reshape(-1, 6), shortfall)
 
 
 def _effects(path: Path, data: pin.Data, row: int) -> Floats:

@@ -40,15 +40,16 @@ class InverseKinematics:
         self.robot, self.state = robot, Kinematics(robot)
         self.q = np.concatenate([robot.rest, [0, 0, 0, 0, 0, 0, 1]])
         self.holds = Holds()
-        self._model, self._centre, self._thumbs = self.state.model, 0.0, np.ones(2)
+        self._model = self.state.model
+        self._centre, self._tool_mass, self._thumbs = 0.0, 0.0, np.ones(2)
         margin = np.minimum(_RANGE_MARGIN, (robot.upper - robot.lower) / 4)
         self._range = robot.lower + margin, robot.upper - margin
         self._joints = np.eye(self._model.nv)[_JOINT_STEPS]
 
-    def set_tool(self, length: float, centre: float) -> None:
-        """The tool's length, and its centre of mass from its middle. Thumbs point at that."""
+    def set_tool(self, length: float, centre: float, mass: float = 0.0) -> None:
+        """`centre` is that of its mass, from its middle. Thumbs point at it."""
         self.state.set_tool_length(length)
-        self._centre = centre
+        self._centre, self._tool_mass = centre, mass
 
     def start(self, goal: Goal) -> None:
         """Settle on a goal from the rest pose."""
@@ -113,6 +114,7 @@ class InverseKinematics:
         rows = [
             *tasks.body_rows(self.state, goal),
             *tasks.hold_rows(self.state, self.holds),
+            *tasks.strength_rows(self.state, goal, self._tool_mass),
             (_POSTURE * self._joints, _POSTURE * (self.robot.rest[7:] - angles)),
             (steadiness * self._joints, steadiness * (before[JOINTS] - angles)),
         ]

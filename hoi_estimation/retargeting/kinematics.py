@@ -11,7 +11,7 @@ import pinocchio as pin
 
 from hoi_estimation.model.arrays import Flags, Floats, Indices
 from hoi_estimation.retargeting.mujoco_model import Coordinates, build_spec, set_tool_length
-from hoi_estimation.retargeting.robot import PARTS, SOLES, Robot
+from hoi_estimation.retargeting.robot import HANDS, PARTS, SOLES, Robot
 
 TOOL = len(PARTS)
 """The tool's frame, at its middle, follows those of PARTS."""
@@ -50,6 +50,8 @@ class Kinematics:
         for index in range(1, self.model.njoints):
             for joint in (self.model.joints[i] for i in self.model.supports[index][1:]):
                 self._moved_by[index, 0, joint.idx_v : joint.idx_v + joint.nv] = 1
+        self._above_legs = 1 - self._moved_by[self.joints[SOLES], 0, 6:-6].max(axis=0)
+        self._laden, self._laden_data = self.model.copy(), self.model.createData()
 
         self._shapes = build_spec(robot).compile()
         self._shapes.geom_margin = _SIGHT / 2
@@ -87,6 +89,17 @@ class Kinematics:
         """Of the robot alone, and its Jacobian."""
         jacobian = pin.jacobianCenterOfMass(self.model, self._data, self._q, False)
         return self._data.com[0].copy(), jacobian
+
+    def holding_torques(self, burdens: Floats) -> tuple[Floats, Floats]:
+        """What joints above the legs need to hold still with (2,) kg in the hands; Jacobians."""
+        model, robot = self._laden, self.robot.model
+        for frame, burden in zip(self.robot.part_frames[HANDS], burdens, strict=True):
+            hand = robot.frames[frame]
+            weight = pin.Inertia(burden, hand.placement.translation, np.zeros((3, 3)))
+            model.inertias[hand.parentJoint] = robot.inertias[hand.parentJoint] + weight
+        jacobians = pin.computeGeneralizedGravityDerivatives(model, self._laden_data, self._q)
+        torques = pin.computeGeneralizedGravity(model, self._laden_data, self._q)
+        return torques[6:-6] * self._above_legs, jacobians[6:-6]
 
     def sole_corners(self) -> Floats:
         """(2, 4, 3)."""

@@ -50,6 +50,8 @@ def _solve(path: Path, forces: Forces, rows: range, state: Floats) -> tuple[Floa
     end = EndAction(path, min(rows.stop, len(path) - 1))
     solver = crocoddyl.SolverBoxFDDP(crocoddyl.ShootingProblem(state, actions, end))
     solver.th_stop = _CONVERGED * len(rows)
+    # The plan costs nothing but breaks the dynamics, so the first steps must be free to cost more.
+    solver.th_acceptNegStep = 1e3
     solver.solve([np.zeros_like(state)] * (len(rows) + 1), list(forces.torques[rows]), _ITERATIONS)
     states, gains = np.array(solver.xs), np.array(solver.K)
     near = abs(states[:, : len(state) // 2]).max() < _STRAYED

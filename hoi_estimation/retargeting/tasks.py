@@ -20,9 +20,11 @@ HOLD = 2000.0
 _HIPS = np.array([6.0, 6.0, 8.0])
 _LIMBS = np.repeat([2.0, 4.0, 5.0, 4.0], 2)[:, None]
 _TRUNK = np.repeat([[1.5], [2.0], [0.5]], 3, axis=1)
-_SWINGING, _LANDING = (15.0, 15.0, 15.0), (15.0, 15.0, 300.0)
-_SWINGING_TURN, _LANDING_TURN = (1.0, 1.0, 1.0), (60.0, 60.0, 2.0)
+_SWINGING, _LANDING = (30.0, 30.0, 30.0), (30.0, 30.0, 300.0)
+_SWINGING_TURN, _LANDING_TURN = (3.0, 3.0, 2.0), (60.0, 60.0, 2.0)
 _CENTRE_OF_MASS, _GRIP, _THUMB, _TOOL_AXIS = 60.0, 60.0, 0.7, 2.0
+_EASY, _STRAIN = 0.6, 60.0
+"""The share of a torque limit that costs nothing, and the weight of the excess's square."""
 _CONTACTS = np.array(CONTACT_PARTS)
 
 
@@ -70,6 +72,18 @@ def tool_rows(state: Kinematics, goal: Goal, thumbs: Floats) -> list[Rows]:
         _weigh(*_reach(state, goal.places), _GRIP * on),
         _weigh(state.turning(hands, fists) - swings, axis - fists, _THUMB * on),
     ]
+
+
+def strength_rows(state: Kinematics, goal: Goal, tool_mass: float) -> list[Rows]:
+    """Lean and reach no further than the joints can hold, unless the hands hang on something."""
+    torques, jacobians = state.holding_torques(
+        tool_mass * goal.gripping / max(goal.gripping.sum(), 1)
+    )
+    limits = state.robot.torque_limits
+    excess = torques / limits - (torques / limits).clip(-_EASY, _EASY)
+    # A weight that rises with the excess comes and goes without a jolt.
+    weights = _STRAIN * abs(excess) * (not goal.hanging.any())
+    return [_weigh(jacobians / limits[:, None], -excess / 2, weights)]
 
 
 def hold_rows(state: Kinematics, holds: Holds) -> list[Rows]:

@@ -24,7 +24,7 @@ right:
   thumb: [0, 0, 1]
 sole_size: [0.17, 0.05]
 hand_radius: 0.035
-payload: 3
+payload: 2
 armature: 0.01
 rest:
   left_hip_pitch_joint: -0.2
