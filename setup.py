@@ -63,7 +63,7 @@ setup(
         "all": [name for extra in EXTRAS.values() for name in extra],
         "ros": ROS,
         "training": ["anny", "numba"],
-        "test": ["hypothesis", "mypy", "pin-pink>=3", "pytest", "ruff", "types-PyYAML"],
+        "test": ["hypothesis", "mypy", "pin-pink>=3", "psutil", "pytest", "ruff", "types-PyYAML"],
     },
     entry_points={"console_scripts": ["hoi = hoi_estimation.cli.main:main"]},
 )

@@ -40,9 +40,8 @@ class Estimator(Stage[EstimatorOptions]):
     """The sliding window. It starts afresh when the camera is not what it was."""
 
     options_class = EstimatorOptions
-    setting_names = tuple(
-        name for name in Settings.model_fields if name not in ("fps", "person", "detector_weights")
-    )
+    # Also those of perception, whose nodes are restarted if they fail: a bad one must end this.
+    setting_names = tuple(name for name in Settings.model_fields if name != "fps")
     # Longer than the contact recogniser's, whose last results would otherwise come too late.
     patience = 2.0
 

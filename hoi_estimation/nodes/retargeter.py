@@ -16,7 +16,6 @@ from hoi_estimation.nodes.conversion import to_numbers
 from hoi_estimation.nodes.estimate_message import from_estimate
 from hoi_estimation.nodes.robot_topics import RobotTopics
 from hoi_estimation.nodes.stage import QUEUE, Stage, StageOptions
-from hoi_estimation.retargeting.causal import CausalRetargeter
 from hoi_estimation.retargeting.motion import RobotPose
 from hoi_estimation.retargeting.robot import load_robot
 from hoi_estimation.retargeting.safety import CommandGuard
@@ -47,6 +46,9 @@ class Retargeter(Stage[RetargeterOptions]):
         super().__init__(name)
         told = self.options
         self._robot = load_robot(Path(told.robot).expanduser())
+        # Only now, since `load_robot` names a missing extra.
+        from hoi_estimation.retargeting.causal import CausalRetargeter
+
         self._retargeter = CausalRetargeter(self._robot)
         self._guard = CommandGuard(self._robot, told.ramp, told.timeout, told.speed)
         self._poses: deque[tuple[float, RobotPose | None]] = deque(maxlen=told.queue)

@@ -1,0 +1,36 @@
+from hoi_estimation.nodes.buffers import Backlog, Matcher
+
+
+def test_messages_are_joined_by_stamp_whichever_comes_first():
+    matcher = Matcher(["image", "keypoints"], capacity=4)
+    assert matcher.add("image", 1, "a") is None
+    assert matcher.add("keypoints", 1, "A") == {"image": "a", "keypoints": "A"}
+    assert matcher.add("keypoints", 2, "B") is None
+    assert matcher.add("image", 2, "b") == {"image": "b", "keypoints": "B"}
+    assert matcher.dropped == 0
+
+
+def test_a_whole_set_drops_those_before_it_even_when_time_goes_backwards():
+    matcher = Matcher(["image", "keypoints"], capacity=8)
+    for stamp in (8, 9, 1, 2):
+        matcher.add("image", stamp, stamp)
+    assert matcher.add("keypoints", 1, 1)
+    assert matcher.dropped == 2
+    assert matcher.add("keypoints", 2, 2)
+    assert matcher.add("keypoints", 9, 9) is None
+
+
+def test_a_silent_topic_leaves_only_the_newest_waiting():
+    matcher = Matcher(["image", "keypoints"], capacity=3)
+    for stamp in range(100):
+        matcher.add("image", stamp, stamp)
+    assert matcher.dropped == 97
+    assert matcher.add("keypoints", 97, 97)
+
+
+def test_a_full_backlog_drops_its_oldest():
+    backlog = Backlog(2)
+    for item in "abcde":
+        backlog.put(item)
+    assert [backlog.take(0) for _ in range(3)] == ["d", "e", None]
+    assert backlog.dropped == 3

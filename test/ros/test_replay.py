@@ -1,0 +1,143 @@
+"""replay.launch.xml, as separate processes over DDS."""
+
+import signal
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from ament_index_python import get_package_share_directory
+from made_footage import info_message, message, write_bag, write_video
+from sensor_msgs.msg import Image, JointState
+from typer.testing import CliRunner
+
+from benchmarks.ros.graph import Graph
+from benchmarks.ros.launch_file import read_launch_file
+from hoi_estimation import msg
+from hoi_estimation.cli.main import app
+from hoi_estimation.formats.trajectory_file import load_trajectory
+from hoi_estimation.nodes.base import latched
+from hoi_estimation.nodes.conversion import nanoseconds
+
+
+@pytest.fixture(scope="module")
+def bag(pictures, tmp_path_factory):
+    height, width, _ = pictures[0].shape
+    layout = {"height": height, "width": width, "step": 3 * width, "is_bigendian": 0}
+    images = [
+        message("Image", 1000 + index / 10, encoding="rgb8", data=picture.ravel(), **layout)
+        for index, picture in enumerate(pictures)
+    ]
+    matrix = np.array([width, 0, width / 2, 0, width, height / 2, 0, 0, 1])
+    info = info_message(matrix, size=(width, height))
+    topics = {"/camera/image_raw": images, "/camera/camera_info": [info]}
+    return write_bag(tmp_path_factory.mktemp("bag") / "swing", topics)
+
+
+def replay(folder, **arguments):
+    return Graph(read_launch_file("replay.launch.xml", **arguments), folder)
+
+
+def wait_for_the_end(graph):
+    """As `ros2 launch` does: the replay's exit interrupts the others."""
+    graph.wait(lambda: graph.processes["replay"].poll() == 0)
+    assert set(graph.interrupt().values()) == {0}
+
+
+def displayed_topics(config):
+    if isinstance(config, dict):
+        for key, value in config.items():
+            yield from [value["Value"]] if key.endswith("Topic") else displayed_topics(value)
+    elif isinstance(config, list):
+        for item in config:
+            yield from displayed_topics(item)
+
+
+def test_a_bag_gives_what_the_command_gives_online(bag, pictures, tmp_path):
+    options = {"fps": 25, "tool": "hammer", "mass": 80}
+    output = tmp_path / "résultat 1"
+    with replay(tmp_path, input=bag, output=output, robot="g1", **options) as graph:
+        estimates = graph.collect(msg.Estimate, "estimate", latched(100))
+        keypoints = graph.collect(msg.Keypoints, "keypoints", latched(100))
+        poses = graph.collect(JointState, "robot/joint_states")
+        rviz = Path(get_package_share_directory("hoi_estimation"), "config", "hoi.rviz")
+        topics = list(displayed_topics(yaml.safe_load(rviz.read_text())))
+        assert len(topics) == 12
+        graph.wait(lambda: all(map(graph.probe.count_publishers, topics)))
+        graph.wait(lambda: len(estimates) == len(keypoints) == len(pictures) and poses)
+        wait_for_the_end(graph)
+    assert [e.header.stamp for e in estimates] == [k.header.stamp for k in keypoints]
+    assert poses[-1].header.stamp in [e.header.stamp for e in estimates]
+
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    command = ["estimate", str(bag), "-o", str(tmp_path / "online"), "--online", "--no-media"]
+    assert CliRunner().invoke(app, command + flags, catch_exceptions=False).exit_code == 0
+    ours, online = load_trajectory(output), load_trajectory(tmp_path / "online")
+    assert ours.valid.all()
+    assert ours.scene.mass == 80
+    np.testing.assert_allclose(ours.scene.camera_matrix, online.scene.camera_matrix)
+    np.testing.assert_allclose(ours.time, online.time, atol=1e-8)
+    np.testing.assert_array_equal(ours.contact_states, online.contact_states)
+    np.testing.assert_allclose(ours.joint_positions, online.joint_positions, atol=1e-3)
+    np.testing.assert_allclose(ours.tool_endpoints, online.tool_endpoints, atol=1e-3)
+    np.testing.assert_allclose(ours.contact_wrenches, online.contact_wrenches, atol=2)
+
+
+def test_no_frame_is_lost_to_a_late_recorder_or_a_killed_detector(bag, pictures, tmp_path):
+    """Here the endpoint detector and the contact recogniser have a process each."""
+    graph = replay(tmp_path, input=bag, output=tmp_path, fps=25, tool="hammer")
+    shared = graph.nodes.pop("endpoints_and_contacts")
+    graph.nodes |= {"endpoint_detector": shared, "contact_recognizer": shared}
+    with graph:
+        graph.processes["recorder"].send_signal(signal.SIGSTOP)
+        images = graph.collect(Image, "image", latched(100))
+        estimates = graph.collect(msg.Estimate, "estimate", latched(100))
+        graph.wait(lambda: len(estimates) >= 8 and images)
+        killed = graph.processes["keypoint_detector"]
+        killed.kill()
+        killed.wait()
+        graph.start("keypoint_detector")
+        reports = graph.collect(msg.Progress, "progress", latched(100))
+        graph.wait(
+            lambda: any(
+                (r.node, r.taken) == ("keypoint_detector", images[-1].header.stamp) for r in reports
+            )
+        )
+        assert nanoseconds(images[-1].header.stamp) < (1 + (len(pictures) - 1) / 25) * 1e9
+        graph.processes["recorder"].send_signal(signal.SIGCONT)
+        wait_for_the_end(graph)
+    trajectory = load_trajectory(tmp_path)
+    np.testing.assert_allclose(trajectory.time, np.arange(len(pictures)) / 25, atol=1e-8)
+    assert trajectory.valid.all()
+
+
+@pytest.mark.parametrize(
+    ("node", "arguments", "cause"),
+    [
+        ("replay", {}, "clip.mp4"),
+        ("estimator", {"tool": "hamer"}, "Did you mean 'hammer'?"),
+        ("retargeter", {"robot": "g2"}, "Valid: g1, talos"),
+        ("recorder", {"output": "recorder.yaml/out"}, "Cannot write"),
+    ],
+)
+def test_bad_input_ends_the_launch_with_one_line(tmp_path, node, arguments, cause):
+    entry = read_launch_file("replay.launch.xml", input="clip.mp4", **arguments)[node]
+    assert entry.attributes["on_exit"] == "shutdown"
+    with Graph({node: entry}, tmp_path) as graph:
+        assert graph.processes[node].wait(240) == 2
+    (line,) = graph.log(node).splitlines()
+    assert cause in line
+
+
+def test_alone_it_plays_as_a_camera_does(tmp_path):
+    clip = tmp_path / "clip.mp4"
+    write_video(clip, [np.zeros((48, 64, 3), np.uint8)] * 6000, rate=10)
+    entry = read_launch_file("replay.launch.xml", input=clip)["replay"]
+    entry.parameters["lossless"] = False
+    with Graph({"replay": entry}, tmp_path) as graph:
+        images = graph.collect(Image, "image")
+        graph.wait(lambda: len(images) >= 3)
+        now = graph.probe.get_clock().now().nanoseconds
+        stamps = [nanoseconds(image.header.stamp) for image in images[:3]]
+    assert np.diff(stamps) == pytest.approx(1e8)
+    assert now - 240e9 < stamps[-1] < now

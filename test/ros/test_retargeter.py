@@ -1,0 +1,139 @@
+"""The retargeter's process, between made-up estimates and a made-up robot."""
+
+from itertools import count, pairwise
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+from retargeting.acted import deadlift
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Header, String
+from std_srvs.srv import SetBool
+from tf2_msgs.msg import TFMessage
+from trajectory_msgs.msg import JointTrajectory
+
+from benchmarks.ros.graph import Graph
+from benchmarks.ros.launch_file import read_launch_file
+from hoi_estimation import msg
+from hoi_estimation.model.estimate import Estimate
+from hoi_estimation.nodes.base import latched
+from hoi_estimation.nodes.conversion import to_stamp
+from hoi_estimation.nodes.estimate_message import to_estimate
+from hoi_estimation.retargeting.robot import load_robot
+
+ROBOT = load_robot("g1")
+START = ROBOT.lower + 0.3 * (ROBOT.upper - ROBOT.lower)
+
+
+class Bench:
+    """Simulated time moves one frame at each look, so a loaded machine makes nothing stale."""
+
+    def __init__(self, graph):
+        self.graph, self.frames, self.motion = graph, count(25), deadlift()
+        self.person, self.state = "seen", None
+        self.clock = graph.probe.create_publisher(Clock, "/clock", 1)
+        self.estimates = graph.probe.create_publisher(msg.Estimate, "estimate", 10)
+        self.states = graph.probe.create_publisher(JointState, "/g1/joint_states", 10)
+        self.enable = graph.probe.create_client(SetBool, "robot/enable")
+        self.commands = graph.collect(JointTrajectory, "/controller/joint_trajectory")
+        self.diagnostics = graph.collect(DiagnosticArray, "/diagnostics")
+
+    def run_until(self, condition):
+        def step():
+            frame = next(self.frames)
+            header = Header(stamp=to_stamp(frame * 40_000_000), frame_id="hoi_world")
+            self.clock.publish(Clock(clock=header.stamp))
+            if self.state is not None:
+                names, angles = ROBOT.joint_names[::-1], self.state[::-1].tolist()
+                self.states.publish(JointState(name=names, position=angles))
+            if self.person == "seen":
+                self.estimates.publish(to_estimate(self.motion[frame % len(self.motion)], header))
+            elif self.person == "lost":
+                self.estimates.publish(to_estimate(Estimate(self.motion.scene, time=0), header))
+            return condition()
+
+        self.graph.wait(step)
+
+    def switch(self, on):
+        self.graph.wait(self.enable.service_is_ready)
+        answer = self.enable.call_async(SetBool.Request(data=on))
+        self.run_until(answer.done)
+        return answer.result()
+
+    def run_until_state(self, state):
+        self.diagnostics.clear()
+        self.run_until(
+            lambda: any(v.value == state for d in self.diagnostics for v in d.status[0].values)
+        )
+
+    def positions(self):
+        return np.array([command.points[0].positions for command in self.commands])
+
+
+@pytest.fixture(scope="module")
+def bench(tmp_path_factory):
+    nodes = read_launch_file(
+        "live.launch.xml",
+        robot="g1",
+        use_sim_time="true",
+        robot_state="/g1/joint_states",
+        commands="/controller/joint_trajectory",
+    )
+    with Graph({"retargeter": nodes["retargeter"]}, tmp_path_factory.mktemp("robot")) as graph:
+        bench = Bench(graph)
+        graph.wait(lambda: bench.diagnostics and bench.estimates.get_subscription_count())
+        yield bench
+
+
+def test_rviz_gets_the_robots_meshes_and_a_frame_for_every_link(bench):
+    descriptions = bench.graph.collect(String, "robot/description", latched())
+    frames = bench.graph.collect(TFMessage, "/tf")
+    joints = bench.graph.collect(JointState, "robot/joint_states")
+    bench.run_until(lambda: descriptions and frames and joints)
+    urdf = ElementTree.fromstring(descriptions[0].data)
+    links = {f"hoi_robot/{link.get('name')}" for link in urdf.findall("link")}
+    assert {link.child_frame_id for link in frames[0].transforms} == links
+    addresses = [urlparse(mesh.get("filename")) for mesh in urdf.iter("mesh")]
+    assert {(a.scheme, Path(unquote(a.path)).is_file()) for a in addresses} == {("file", True)}
+    assert tuple(joints[0].name) == ROBOT.joint_names
+
+
+def test_commands_wait_for_leave_and_ramp_in_and_hold_when_the_person_is_gone(bench):
+    refusal = bench.switch(True)
+    assert not refusal.success
+    assert "No recent state" in refusal.message
+    bench.state, bench.person = START, "silent"
+    bench.run_until_state("disabled")
+    assert not bench.commands
+
+    bench.graph.wait(lambda: bench.switch(True).success)
+    bench.run_until(lambda: bench.commands)
+    assert bench.positions()[0] == pytest.approx(START, abs=0.05)
+
+    for person in ("lost", "silent"):
+        bench.person = "seen"
+        bench.run_until_state("following")
+        bench.person = person
+        bench.run_until_state("holding")
+        bench.run_until(lambda: not np.ptp(bench.positions()[-10:], axis=0).any())
+
+    positions = bench.positions()
+    assert abs(positions[-1] - START).max() > 0.3
+    assert ((ROBOT.lower <= positions) & (positions <= ROBOT.upper)).all()
+    for before, after in pairwise(positions):
+        assert (abs(after - before) <= 0.1 * 0.5 * ROBOT.velocity_limits + 1e-9).all()
+    command = bench.commands[-1]
+    assert tuple(command.joint_names) == ROBOT.joint_names
+    assert command.header.stamp == to_stamp(0)
+    assert command.points[0].time_from_start.nanosec > 0
+
+    assert bench.switch(False).success
+    bench.person = "seen"
+    bench.run_until_state("disabled")
+    sent = len(bench.commands)
+    bench.run_until_state("disabled")
+    assert len(bench.commands) == sent
