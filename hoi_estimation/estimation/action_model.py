@@ -48,13 +48,13 @@ class FrameNode(_Node):
         """The next state and the cost."""
         to_values, to_next = self._maps
         data.xnext = to_next @ np.r_[x, u]
-        data.evaluation = self.objective.evaluate_node(self.t, to_values @ np.r_[x, u])
-        data.cost = data.evaluation.cost
+        self._evaluation = self.objective.evaluate_node(self.t, to_values @ np.r_[x, u])
+        data.cost = self._evaluation.cost
 
     def calcDiff(self, data: Any, x: Floats, u: Floats) -> None:
         """The derivatives, at the point of the last `calc`."""
         to_values, to_next = self._maps
-        system, nx = data.evaluation.normal_equations()[0], len(x)
+        system, nx = self._evaluation.normal_equations()[0], len(x)
         hessian = np.triu(system[:-1, :-1]) + np.triu(system[:-1, :-1], 1).T
         hessian, gradient = to_values.T @ (to_values.T @ hessian).T, to_values.T @ system[:-1, -1]
         data.Fx, data.Fu = to_next[:, :nx], to_next[:, nx:]

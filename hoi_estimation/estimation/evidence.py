@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from hoi_estimation.model.arrays import Flags, Floats
-from hoi_estimation.model.camera import Camera
+from hoi_estimation.model.camera import Camera, turn_towards
 from hoi_estimation.model.observation import Observation
 
 _USUAL_STEP = 0.04
@@ -58,7 +58,7 @@ class Evidence:
             keypoints=keypoints,
             confidence=confidence,
             relative=relative,
-            camera_from_view=_turn_towards(centre),
+            camera_from_view=turn_towards(centre),
             magnification=np.interp(time, time[tracked], magnification),
             endpoints=camera.normalise(np.array([o.endpoints.pixels for o in observations], float)),
             endpoint_confidence=np.array([o.endpoints.confidence for o in observations], float),
@@ -87,11 +87,3 @@ def _locate(keypoints: Floats, relative: Floats, confidence: Floats) -> tuple[Fl
     guess = (weights * (relative[..., :2] - guess_mean[:, None]) ** 2).sum((1, 2))
     magnification = np.clip(np.sqrt(seen / np.maximum(guess, 1e-4)), 2e-3, 2)
     return seen_mean - magnification[:, None] * guess_mean, magnification
-
-
-def _turn_towards(centre: Floats) -> Floats:
-    forward = np.column_stack([centre, np.ones(len(centre))])
-    forward /= np.linalg.norm(forward, axis=1, keepdims=True)
-    right = np.cross([0.0, 1.0, 0.0], forward)
-    right /= np.linalg.norm(right, axis=1, keepdims=True)
-    return np.stack([right, np.cross(forward, right), forward], axis=2)

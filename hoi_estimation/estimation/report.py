@@ -17,11 +17,12 @@ _TO_CONTACTS = np.eye(len(points.CONTACTS))[:, [0, 1] * 4 + [4, 5, 6, 7, 8]]
 """Which contact each of BODY_POINTS belongs to, while the feet are flat."""
 
 
-def report(nodes: Nodes, start: int, stop: int) -> list[Estimate]:
-    """Some of the nodes' frames."""
+def report(nodes: Nodes, start: int, stop: int, shift: Floats | float = 0.0) -> list[Estimate]:
+    """Some of the nodes' frames, moved along the ground by `shift`."""
     if start >= stop:
         return []
-    frames, poses = slice(start, stop), nodes.unknowns.configurations[:, u.POSE]
+    frames, poses = slice(start, stop), nodes.unknowns.configurations[:, u.POSE].copy()
+    poses[:, :3] += shift
     kinematics = Kinematics(poses[1:-1][frames], nodes.body.scales)
     rates = (nodes.apply(stencil, poses)[frames] for stencil in (nodes.central, nodes.second))
     state = ball_state(kinematics, *rates)
@@ -42,7 +43,7 @@ def report(nodes: Nodes, start: int, stop: int) -> list[Estimate]:
         "residual_wrench": residual,
     }
     if nodes.setup.tool:
-        rows["tool_endpoints"] = nodes.ends[1:-1][frames]
+        rows["tool_endpoints"] = nodes.ends[1:-1][frames] + shift
         rows["tool_ground_forces"] = at_points[:, s.TOOL_ENDS, :3]
     scene, evidence = nodes.setup.describe(nodes.unknowns.scene), nodes.evidence
     return [

@@ -3,9 +3,11 @@
 import numpy as np
 
 from hoi_estimation.estimation import contact_states
+from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation import unknowns as u
 from hoi_estimation.estimation.clip import longest_step
 from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.objective import Objective
 from hoi_estimation.estimation.report import report
 from hoi_estimation.estimation.setup import Setup
@@ -28,6 +30,8 @@ _FIRST_ITERATIONS = 8
 _DAMPING = 10.0
 _COASTING = 0.1
 """In s: how long a velocity is expected to last."""
+_SETTLING = 3.0
+"""In s. Each solve revises the person's distance. Reports take that up slowly, or feet would jump."""
 
 
 class WindowEstimator:
@@ -47,6 +51,8 @@ class WindowEstimator:
         self._unseen: list[Observation] = []
         """Frames without the person, until it is clear whether the gap is short."""
         self._time = -np.inf
+        self._drift = np.zeros(3)
+        """From where the window has the person to where they were last reported."""
 
     def push(self, observation: Observation) -> list[Estimate]:
         """The estimates that are now ready."""
@@ -83,10 +89,15 @@ class WindowEstimator:
         if self._solution is None:
             evidence = Evidence.gather(self._frames, self._setup.camera)
             self._solution = solve_stages(self._setup, evidence, self._start, _FIRST_ITERATIONS)
+            self._drift = np.zeros(3)
         elif len(self._frames) > len(self._solution.objective):
+            before = _footing(self._solution.nodes, self._reported - 1)
             self._solution = self._slide(self._solution)
+            self._drift += before - _footing(self._solution.nodes, self._reported - 1)
         first, self._reported = self._reported, len(self._frames) - lag
-        return report(self._solution.nodes, first, self._reported)
+        nodes = self._solution.nodes
+        self._drift *= np.exp(-nodes.evidence.step[first : self._reported].sum() / _SETTLING)
+        return report(nodes, first, self._reported, self._drift)
 
     def _slide(self, last: Solution) -> Solution:
         setup, solved = self._setup, len(last.objective)
@@ -112,6 +123,13 @@ class WindowEstimator:
         nodes = make_nodes(setup, evidence, supports, unknowns)
         objective = Objective(nodes, motion_terms(setup) + force_terms(setup), arrival)
         return solve(objective, self._window.iterations, _DAMPING)
+
+
+def _footing(nodes: Nodes, t: int) -> Floats:
+    """The place on the ground of what bears the person in a frame, or in flight of all of it."""
+    bearing = np.r_[nodes.supports[t + 1, np.r_[s.BODY_ON_GROUND, s.FIXED_HANDS]], False]
+    points = nodes.kinematics.positions(s.BODY_POINTS)[t + 1]
+    return np.average(points, axis=0, weights=bearing + 1e-6) * [1, 1, 0]
 
 
 def _coast(known: Floats, evidence: Evidence, count: int) -> Floats:

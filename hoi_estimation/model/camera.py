@@ -52,3 +52,12 @@ def project(
         return seen[..., :2] / seen[..., 2:] * np.diag(matrix)[:2] + matrix[:2, 2]
     pixels, _ = cv2.projectPoints(seen.reshape(-1, 3), np.zeros(3), np.zeros(3), matrix, distortion)
     return pixels.reshape(*points.shape[:-1], 2)
+
+
+def turn_towards(centre: Floats) -> Floats:
+    """(T, 3, 3): the axes of a camera turned towards (T, 2) points (x/z, y/z)."""
+    forward = np.column_stack([centre, np.ones(len(centre))])
+    forward /= np.linalg.norm(forward, axis=1, keepdims=True)
+    right = np.cross([0.0, 1.0, 0.0], forward)
+    right /= np.linalg.norm(right, axis=1, keepdims=True)
+    return np.stack([right, np.cross(forward, right), forward], axis=2)

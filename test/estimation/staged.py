@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.camera import LEVEL, Camera, project
+from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.observation import Contacts, Endpoints, Keypoints, Observation
 from hoi_estimation.model.points import CONTACT_NAMES, MARKERS, SOLE_VERTICES
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, JOINT_NAMES, POSE_SIZE
+from hoi_estimation.settings import Settings
 
 RATE = 25
 BODY = Body()
@@ -62,3 +66,16 @@ def observe(poses, fixed=(), on_tool=(), ends=None, certainty=1.0, noise=0.0, ra
 def force(trajectory, names):
     """(T, 3): summed over some contacts."""
     return trajectory.contact_wrenches[:, np.isin(CONTACT_NAMES, names), :3].sum(axis=1)
+
+
+def estimate(observations, **given):
+    settings = Settings(**given)
+    return Trajectory.stack(estimate_clip(observations, CAMERA, load_tool(settings), settings))
+
+
+def squatting(frames, rate=RATE):
+    depth = (1 - np.cos(2 * np.pi * np.arange(frames) / rate / 1.2)) / 2
+    angles = {"hip_flexion": 85, "knee_flexion": 90, "ankle_flexion": 30, "pelvis_pitch": 25}
+    return standing(
+        frames, **{name: 3 * ("pitch" not in name) + depth * a for name, a in angles.items()}
+    )

@@ -3,38 +3,22 @@ import pinocchio as pin
 import pytest
 from estimation.staged import (
     BODY,
-    CAMERA,
     FEET,
     HANDS,
     RATE,
     bar_in_hands,
+    estimate,
     force,
     observe,
+    squatting,
     standing,
 )
 
-from hoi_estimation.estimation.clip import estimate_clip
-from hoi_estimation.formats.tool_file import load_tool
-from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.observation import Contacts, Observation
 from hoi_estimation.model.points import CONTACT_NAMES, GROUND_CONTACTS
 from hoi_estimation.model.skeleton import GRAVITY
-from hoi_estimation.settings import Settings
 
 WEIGHT = BODY.weight
-
-
-def estimate(observations, **given):
-    settings = Settings(**given)
-    return Trajectory.stack(estimate_clip(observations, CAMERA, load_tool(settings), settings))
-
-
-def squatting(frames, rate=RATE):
-    depth = (1 - np.cos(2 * np.pi * np.arange(frames) / rate / 1.2)) / 2
-    angles = {"hip_flexion": 85, "knee_flexion": 90, "ankle_flexion": 30, "pelvis_pitch": 25}
-    return standing(
-        frames, **{name: 3 * ("pitch" not in name) + depth * a for name, a in angles.items()}
-    )
 
 
 @pytest.fixture(scope="module")
@@ -105,7 +89,7 @@ def test_an_unseen_barbell_is_carried_by_the_hands():
 
 
 def test_a_barbell_on_the_floor_does_not_load_the_hands():
-    bent = {"pelvis_pitch": 60, "hip_flexion": 125, "knee_flexion": 85, "ankle_flexion": 20}
+    bent = {"pelvis_pitch": 52, "hip_flexion": 117, "knee_flexion": 85, "ankle_flexion": 20}
     poses = standing(15, **bent, spine1_flexion=15, shoulder_elevation=50, shoulder_adduction=35)
     ends = bar_in_hands(poses)
     assert ends[..., 2].mean() == pytest.approx(0.225, abs=0.04)
