@@ -31,11 +31,15 @@ for command in (estimate, batch, view, retarget, export):
 def main() -> None:
     """Status 0 means a whole result, and 2 input that cannot be used."""
     os.environ.update(ONE_THREAD)
-    # Unwind as for Ctrl-C, so that no draft is left behind.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="hoi")
     except InputError as error:
         line = " ".join(printable(error).splitlines())
         console(stderr=True).print(Text.assemble(("Error: ", "bold red"), line))
         sys.exit(2)
+    except SystemExit as ending:
+        if ending.code == 128 + signal.SIGINT:
+            # Die of the signal, so that a shell's loop stops and no thread is waited for.
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            signal.raise_signal(signal.SIGINT)
+        raise

@@ -5,13 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from hoi_estimation.display.palette import SLATE, TOOL, Colour, mix, side_colour
+from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.points import CONTACT_NAMES, Point
-from hoi_estimation.model.skeleton import GRAVITY, REFERENCE_HEIGHT, SIDES
+from hoi_estimation.model.skeleton import REFERENCE_HEIGHT, SIDES
+from hoi_estimation.resources import TOOLS
+from hoi_estimation.settings import Settings
 
-_ARROW_LENGTH = 0.75
-"""Metres for the weight of person and tool."""
+_ARROW_LENGTH = 0.65
+"""Metres for the body's weight. It grows as the square root of the force, so that a hand's 50 N
+shows beside a foot's 2000."""
 
 _FACE = (Point("chin", "head", (0.035, 0, -0.02)), Point("crown", "head", (0.01, 0, 0.065)))
 _FEET = tuple(
@@ -64,7 +68,7 @@ class Figure:
     origins: Floats
     """(C, 3)."""
     arrows: Floats
-    """(C, 3): each contact's force on the person, to one scale for the whole clip."""
+    """(C, 3): along each contact's force on the person."""
     newtons: Floats
     """(C,)."""
 
@@ -75,8 +79,9 @@ class Sculptor:
     def __init__(self, scene: Scene) -> None:
         self._body = scene.body()
         self._radii = _RADII * scene.height / REFERENCE_HEIGHT
-        load = 0.0 if scene.tool == "none" else scene.tool_mass
-        self._metres_per_newton = _ARROW_LENGTH / ((scene.mass + load) * GRAVITY)
+        ours = scene.tool in (path.stem for path in TOOLS.glob("*.yaml"))
+        tool = load_tool(Settings(tool=scene.tool)) if ours else None
+        self._knobs = [0, -1] if tool and tool.symmetric else [-1]
 
     def figure(self, estimate: Estimate) -> Figure:
         """The figure of a valid estimate. A bridged one is grey."""
@@ -85,15 +90,17 @@ class Sculptor:
         if np.isfinite(estimate.tool_endpoints).all():
             # In pieces, so that each can be in front of or behind the body by itself.
             knots = np.linspace(*estimate.tool_endpoints, 5)
-            pieces = np.stack([knots, knots[[1, 2, 3, 4, 4]]], axis=1)
+            knobs = knots[self._knobs]
+            pieces = np.stack([[*knots[:-1], *knobs], [*knots[1:], *knobs]], axis=1)
             ends = np.concatenate([ends, pieces])
-            radii = np.concatenate([radii, [[0.018] * 2] * 4, [[0.05] * 2]])
-            dots = np.append(dots, [0, 0, 0, 0, 2.2])
+            radii = np.concatenate([radii, [[0.018] * 2] * 4, [[0.06] * 2] * len(knobs)])
+            dots = np.append(dots, [0] * 4 + [2.2] * len(knobs))
             colours += [TOOL] * len(pieces)
         if not estimate.tracked:
             colours = [mix(colour, SLATE, 0.75) for colour in colours]
         touching = np.flatnonzero(estimate.contact_states)
         forces = np.nan_to_num(estimate.contact_wrenches[touching, :3])
+        newtons = np.linalg.norm(forces, axis=1)
         return Figure(
             ends=ends,
             radii=radii,
@@ -101,6 +108,6 @@ class Sculptor:
             dots=dots,
             contacts=[CONTACT_NAMES[index] for index in touching],
             origins=estimate.contact_positions[touching],
-            arrows=forces * self._metres_per_newton,
-            newtons=np.linalg.norm(forces, axis=1),
+            arrows=_ARROW_LENGTH * forces / np.sqrt(self._body.weight * newtons + 1e-9)[:, None],
+            newtons=newtons,
         )

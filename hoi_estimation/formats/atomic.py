@@ -90,7 +90,7 @@ def _workshop(parent: Path, name: str) -> Iterator[Path]:
     for old in parent.glob(f"{glob.escape(prefix)}*{_SUFFIX}"):
         with suppress(OSError), (old / "lock").open("r+") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            shutil.rmtree(old)
+            _clear(old)
     workshop = Path(tempfile.mkdtemp(_SUFFIX, prefix, parent))
     try:
         with (workshop / "unlocked").open("w") as lock:
@@ -100,7 +100,13 @@ def _workshop(parent: Path, name: str) -> Iterator[Path]:
             (workshop / "work").mkdir()
             yield workshop / "work"
     finally:
-        shutil.rmtree(workshop, ignore_errors=True)
+        _clear(workshop)
+
+
+def _clear(workshop: Path) -> None:
+    """The lock goes last, so that another process can finish this too."""
+    shutil.rmtree(workshop / "work", ignore_errors=True)
+    shutil.rmtree(workshop, ignore_errors=True)
 
 
 def _swap_in_stand_in(target: Path, draft: Path, obsolete: Collection[str], workshop: Path) -> bool:

@@ -42,9 +42,10 @@ def run_batch(
             missing.append(job)
     if missing:
         at_once = at_once or (len(missing) if scheduler else _cores())
-        with _cluster(scheduler) if scheduler else ThreadPoolExecutor(at_once) as executor:
+        with _cluster(scheduler) if scheduler else _this_machine(at_once) as executor:
             for job, future in _finished(executor, missing, at_once):
-                record(job, InputError("Cancelled.") if future.cancelled() else future.exception())
+                dropped = InputError("The cluster dropped this clip. Run again.")
+                record(job, dropped if future.cancelled() else future.exception())
 
     table = [rows[job.output.name] for job in jobs]
     write_batch(folder, [*_earlier_rows(folder, table), *table])
@@ -108,6 +109,16 @@ def _cores() -> int:
 
 
 @contextmanager
+def _this_machine(at_once: int) -> Iterator[Executor]:
+    """Each thread only waits for a clip's process."""
+    threads = ThreadPoolExecutor(at_once)
+    try:
+        yield threads
+    finally:
+        threads.shutdown(wait=False)
+
+
+@contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
@@ -120,4 +131,9 @@ def _cluster(address: str) -> Iterator[Executor]:
             f"No Dask scheduler answers at {address}. Start `dask scheduler`, and give its address."
         ) from None
     with client:
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except Exception:
+            if client.status == "running":
+                raise
+            raise InputError(f"The scheduler at {address} is gone. Run again to go on.") from None

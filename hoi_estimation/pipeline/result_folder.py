@@ -7,12 +7,13 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+import numpy as np
+
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats import summary_file, trajectory_file
 from hoi_estimation.formats.atomic import check_folder, whole_folder
 from hoi_estimation.formats.keypoint_files import write_keypoints
 from hoi_estimation.formats.measurement_files import write_contacts, write_endpoints
-from hoi_estimation.formats.robot_motion_file import load_robot_motion
 from hoi_estimation.formats.summary_file import Summary, load_summary, save_summary
 from hoi_estimation.model.observation import Observation
 from hoi_estimation.pipeline.job import Inputs, Job
@@ -43,11 +44,9 @@ def robot_files(folder: Path) -> list[Path]:
     """What `hoi retarget` has written there, under the names that it gave."""
     found = []
     for path in sorted(folder.glob("*.npz")):
-        with suppress(InputError):
-            if (
-                path.name != trajectory_file.FILE_NAME
-                and load_robot_motion(path).robot == path.stem
-            ):
+        # Any other archive is the user's, and may be huge or broken in any way.
+        with suppress(Exception), path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+            if "source_digest" in arrays and arrays["robot"].item() == path.stem:
                 found.append(path)
     return found
 

@@ -49,8 +49,8 @@ class StoredResult:
         """Those that were retargeted from this very trajectory."""
         found = []
         for path in robot_files(self._folder):
-            motion = load_robot_motion(path)
             try:
+                motion = load_robot_motion(path)
                 robot = load_robot(motion.robot_source)
             except InputError as error:
                 self.missing.append(f"{path.name}. {error}")

@@ -1,0 +1,54 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from hoi_estimation.settings import Settings
+from made_jobs import contents, hoi, standing_clip
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_wheel_holds_every_file_and_hoi_works_from_another_folder(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "hoi_estimation", source / "hoi_estimation", ignore=caches)
+    package = contents(source / "hoi_estimation")
+    for name in ("setup.py", "pyproject.toml", "LICENSE", "README.md"):
+        if (ROOT / name).exists():
+            shutil.copy(ROOT / name, source)
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"]
+    install = [sys.executable, "-m", "pip", "install", "-q", "--no-compile", *offline]
+    subprocess.run([*install, "--target", site, source], check=True)
+    assert contents(site / "hoi_estimation") == package
+
+    # A tool that only the installed copy has shows which copy runs.
+    tools = site / "hoi_estimation/data/tools"
+    shutil.copy(tools / "stick.yaml", tools / "wand.yaml")
+    video, flags = standing_clip(tmp_path / "elsewhere")
+    (video.parent / "ends.csv").write_text(
+        "frame,handle_x,handle_y,head_x,head_y\n0,300,250,400,250"
+    )
+    command = [site / "bin/hoi", "estimate", video.name, "-o", "result", "--no-media", *flags]
+    command += ["--tool", "wand", "--endpoints", "ends.csv"]
+    subprocess.run(command, cwd=video.parent, env=os.environ | {"PYTHONPATH": site}, check=True)
+    assert (video.parent / "result/trajectory.npz").exists()
+
+
+def test_the_help_imports_nothing_heavy():
+    script = "import sys, hoi_estimation.cli.main; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "cv2", "torch", "mediapipe", "pinocchio", "av"} & set(modules)
+
+
+@pytest.mark.parametrize("command", ["estimate", "batch"])
+def test_the_help_has_every_flag_with_the_settings_own_words(command):
+    text = hoi(command, "--help").out
+    flags = "tool tool-mass tool-length mass height fps camera keypoints endpoints contacts person"
+    for flag in f"{flags} start end topic config online no-media".split():
+        assert f"--{flag} " in text
+    mass = Settings.model_fields["mass"]
+    assert mass.description in text and str(mass.default) in text

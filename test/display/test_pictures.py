@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import av
+import numpy as np
+import pytest
+from PIL import Image
+
+from estimation.staged import CAMERA, WORLD_FROM_CAMERA, bar_in_hands, standing
+from hoi_estimation.display import palette
+from hoi_estimation.display.force_plot import save_force_plot
+from hoi_estimation.display.overlay import save_overlay
+from hoi_estimation.formats.summary_file import Doubt
+from hoi_estimation.model.camera import Camera, project
+from hoi_estimation.model.observation import Frame
+from hoi_estimation.model.skeleton import JOINT_NAMES
+from made_jobs import GREY, exact_trajectory
+
+GONE = Doubt(kind="person_gone", first=2, last=2, start=0.08, end=0.08)
+
+
+def lifter():
+    """Holds a bar for two frames, and is gone in the third."""
+    poses = standing(3, elbow_flexion=80)
+    trajectory = replace(exact_trajectory(poses, "barbell"), tool_endpoints=bar_in_hands(poses))
+    trajectory.pose[2] = trajectory.joint_positions[2] = trajectory.contact_wrenches[2] = np.nan
+    return trajectory
+
+
+def overlay(path, trajectory, camera=CAMERA):
+    blank = np.full((*camera.size[::-1], 3), GREY, np.uint8)
+    save_overlay(path, (Frame(t, blank) for t in trajectory.time), trajectory, camera, [GONE])
+    with av.open(str(path)) as file:
+        return list(file.decode(video=0))
+
+
+def count(image, colour):
+    return (np.abs(image[..., :3].astype(int) - colour).max(axis=-1) < 35).sum()
+
+
+def test_the_overlay_has_each_thing_in_its_place(tmp_path):
+    trajectory = lifter()
+    first, _, gone = (f.to_ndarray(format="rgb24") for f in overlay(tmp_path / "o.mp4", trajectory))
+
+    def near(point):
+        x, y = (project(point, CAMERA.matrix, WORLD_FROM_CAMERA) * 540 / 480).round().astype(int)
+        return first[y - 2 : y + 3, x - 2 : x + 3]
+
+    joints, sole = trajectory.joint_positions[0], trajectory.contact_positions[0, 0]
+    assert count(near(joints[JOINT_NAMES.index("left_shoulder")]), palette.LEFT)
+    assert count(near(joints[JOINT_NAMES.index("right_shoulder")]), palette.RIGHT)
+    assert count(near(trajectory.tool_endpoints[0, 1]), palette.TOOL)
+    assert count(near(sole), palette.CONTACT)
+    assert count(near(sole + np.array([0, 0, 0.3])), palette.FORCE)
+    for colour in (palette.LEFT, palette.RIGHT, palette.TOOL, palette.FORCE):
+        assert count(first[:540, 720:], colour) > 50, "the second view has it too"
+        assert count(gone[:540], colour) == 0
+    assert count(gone[548:], palette.DOUBT) > count(first[548:], palette.DOUBT)
+
+
+@pytest.mark.parametrize("size", [(333, 251), (720, 1281), (3000, 90)])
+def test_the_overlay_plays_anywhere_whatever_the_size(tmp_path, size):
+    frames = overlay(tmp_path / "o.mp4", lifter(), Camera.uncalibrated(size))
+    assert [frame.format.name for frame in frames] == ["yuv420p"] * 3
+    assert frames[0].width % 2 == frames[0].height % 2 == 0 and frames[0].width <= 1920
+    data = (tmp_path / "o.mp4").read_bytes()
+    assert b"avc1" in data and data.index(b"moov") < data.index(b"mdat")
+
+
+def test_the_overlay_keeps_uneven_times(tmp_path):
+    trajectory = replace(lifter(), time=np.array([0, 0.03, 0.13]))
+    times = [frame.time for frame in overlay(tmp_path / "o.mp4", trajectory)]
+    assert times == pytest.approx(trajectory.time, abs=1e-3)
+
+
+def test_the_plot_gains_a_panel_for_a_part_that_touches(tmp_path):
+    trajectory, images = lifter(), []
+    for touching in (False, True):
+        trajectory.contact_states[:2, -1] = trajectory.contact_on_tool[:2, -1] = touching
+        save_force_plot(tmp_path / "forces.png", trajectory, [GONE])
+        images.append(np.array(Image.open(tmp_path / "forces.png")))
+    assert len(images[1]) > len(images[0])
+    assert count(images[0], palette.LEFT) and count(images[0], palette.RIGHT)
+    assert count(images[1], palette.TOOL) > count(images[0], palette.TOOL) + 500

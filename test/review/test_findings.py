@@ -1,0 +1,122 @@
+import re
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from estimation.staged import BODY, CAMERA, FEET, bar_in_hands, observe, standing
+from hoi_estimation.model.observation import Keypoints
+from hoi_estimation.review.findings import examine, misfit
+from made_jobs import exact_trajectory
+
+FRAMES = 40
+
+
+def warnings(trajectory, observations, **flagged):
+    """Each kind's stretches and sentence."""
+    kinds = ("dark", "cuts", "moving", "zooming")
+    frames = np.arange(len(trajectory))
+    watch = SimpleNamespace(**{kind: np.isin(frames, flagged.get(kind, [])) for kind in kinds})
+    errors = misfit(trajectory, observations, CAMERA)
+    return {
+        finding.kind: (
+            [(doubt.first, doubt.last) for doubt in finding.doubts(trajectory.time)],
+            finding.warning(trajectory.time),
+        )
+        for finding in examine(trajectory, observations, CAMERA, errors, watch)
+    }
+
+
+def stretches(*arguments, **flagged):
+    return {kind: found[0] for kind, found in warnings(*arguments, **flagged).items()}
+
+
+def flawless(poses=None):
+    poses = standing(FRAMES) if poses is None else poses
+    return exact_trajectory(poses), observe(poses, FEET, noise=1.0)
+
+
+def test_a_flawless_estimate_has_no_warning():
+    assert warnings(*flawless()) == {}
+
+
+@pytest.mark.parametrize(
+    ("flag", "kind", "words"),
+    [("dark", "dark", "dark"), ("moving", "moving_camera", "moving"), ("zooming", "zoom", "zooms")],
+)
+def test_a_fault_of_the_footage_names_its_frames(flag, kind, words):
+    found = warnings(*flawless(), **{flag: range(10, 26)})
+    assert list(found) == [kind]
+    assert f"{words} in frames 10-25 (0.4-1.0 s)" in found[kind][1]
+
+
+def test_the_frames_on_both_sides_of_a_cut_are_in_doubt():
+    assert stretches(*flawless(), cuts=[20]) == {"cut": [(13, 27)]}
+
+
+def test_a_cut_that_keeps_the_background_shows_as_a_jump():
+    poses = standing(FRAMES)
+    poses[20:, 1] += 1.3
+    assert stretches(*flawless(poses)) == {"jump": [(13, 27)]}
+
+
+def test_a_long_gap_is_told_from_a_bridged_one():
+    trajectory, observations = flawless()
+    for index in (5, 6, *range(25, FRAMES)):
+        observations[index] = replace(observations[index], keypoints=Keypoints.nobody(index / 25))
+        trajectory.tracked[index] = False
+    trajectory.pose[25:] = np.nan
+    assert stretches(trajectory, observations) == {"bridged": [(5, 6)], "person_gone": [(25, 39)]}
+
+
+def test_a_person_who_walks_half_out_of_frame_is_marked_from_there_on():
+    poses = standing(FRAMES)
+    poses[:, 1] += np.minimum(np.arange(FRAMES) / 25, 1) * 2.05
+    [(first, last)] = stretches(*flawless(poses))["out_of_frame"]
+    assert 22 <= first <= 25 and last == FRAMES - 1
+
+
+def test_a_large_residual_is_marked_but_not_a_single_frame_of_it():
+    trajectory, observations = flawless()
+    trajectory.residual_wrench[[3, *range(20, 30)], 2] = 0.5 * BODY.weight
+    assert stretches(trajectory, observations) == {"residual": [(20, 29)]}
+
+
+def test_a_body_that_is_not_where_the_picture_has_it_is_marked():
+    trajectory, observations = flawless()
+    trajectory.pose[10:20, 1] += 0.3
+    assert stretches(trajectory, observations) == {"reprojection": [(10, 19)]}
+
+
+def test_a_tool_that_is_asked_for_must_be_seen():
+    poses = standing(FRAMES)
+    trajectory = exact_trajectory(poses, tool="bar{bell}")
+    assert warnings(trajectory, observe(poses, FEET, ends=bar_in_hands(poses))) == {}
+    found = warnings(trajectory, observe(poses, FEET))
+    assert "(bar{bell}) was asked for but not seen in frames 0-39" in found["tool_not_seen"][1]
+
+
+def jump(true_rate, stated_rate):
+    time = np.arange(0, 0.6, 1 / true_rate)
+    poses = standing(len(time))
+    poses[:, 2] += 9.81 / 2 * time * (0.6 - time)
+    return exact_trajectory(poses, rate=stated_rate), observe(poses, noise=1.0, rate=stated_rate)
+
+
+def test_a_jump_at_its_true_rate_agrees_with_gravity():
+    assert warnings(*jump(25, 25)) == {}
+
+
+@pytest.mark.parametrize(("true_rate", "stated_rate"), [(120, 30), (25, 10), (30, 60)])
+def test_a_jump_at_a_wrong_rate_tells_the_right_one(true_rate, stated_rate):
+    _, sentence = warnings(*jump(true_rate, stated_rate))["gravity"]
+    suggested = float(re.search(r"--fps \(about (\d+)\)", sentence)[1])
+    assert suggested == pytest.approx(true_rate, rel=0.1)
+
+
+def test_hovering_contradicts_gravity_too():
+    poses = standing(FRAMES)
+    assert (
+        "--contacts" in warnings(exact_trajectory(poses), observe(poses, noise=1.0))["gravity"][1]
+    )
