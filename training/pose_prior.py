@@ -12,8 +12,9 @@ from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.skeleton import LOWER, ROOT_SIZE, UPPER
 from hoi_estimation.resources import WEIGHTS
 from training.mocap import load_converted, mirrored
+from training.scenes.actions import ACTIONS, random_motion
 
-COMPONENTS = 8
+COMPONENTS = 11
 FLOOR = np.radians(7) ** 2
 """Added to every variance: the data shows far less than people can do."""
 BROAD_WEIGHT = 0.05
@@ -48,13 +49,23 @@ def fit_prior(poses: Floats) -> dict[str, Floats]:
     }
 
 
+def generated_poses(repeats: int = 6) -> Floats:
+    """Lifts, swings, kneels and hangs, of which the motion capture has few or none."""
+    rng = np.random.default_rng(3)
+    scripted = [name for name, action in ACTIONS.items() if action.write]
+    poses = np.vstack([random_motion(rng, name, 100).poses[::2] for name in scripted * repeats])
+    # A script repeats itself more closely than people do.
+    return poses + rng.normal(0, np.radians(6), poses.shape)
+
+
 def main() -> None:
     """Write the shipped file."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("mocap", type=Path, help="folder of converted motion capture")
     parser.add_argument("-o", "--out", type=Path, default=WEIGHTS / "pose_prior.npz")
     arguments = parser.parse_args()
-    poses = np.vstack([clip[::3] for clip in load_converted(arguments.mocap).values()])
+    captured = [clip[::3] for clip in load_converted(arguments.mocap).values()]
+    poses = np.vstack([*captured, generated_poses()])
     arguments.out.parent.mkdir(parents=True, exist_ok=True)
     np.savez(arguments.out, allow_pickle=False, **fit_prior(poses))
 
