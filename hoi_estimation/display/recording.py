@@ -1,6 +1,7 @@
 """A result as a Rerun recording: video, person, tool, robots, forces and plots on one timeline."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
@@ -13,6 +14,7 @@ import rerun.blueprint as layout
 from hoi_estimation.display.figure import Sculptor
 from hoi_estimation.display.palette import CONTACT, DOUBT, FORCE, NIGHT, SLATE, contact_colour
 from hoi_estimation.display.recorded_robot import log_robot
+from hoi_estimation.errors import InputError
 from hoi_estimation.formats.summary_file import Doubt
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.estimate import Trajectory
@@ -38,8 +40,7 @@ def save_recording(
     """Write an .rrd file. `frames` may be empty."""
     scene = trajectory.scene
     centre = np.nanmedian(trajectory.joint_positions[:, 0], axis=0)
-    with rr.RecordingStream("hoi_estimation", recording_id=uuid4()) as stream:
-        stream.save(path, _layout(centre, scene.world_from_camera, len(robots)))
+    with _recording(path, _layout(centre, scene.world_from_camera, len(robots))) as stream:
         stream.log("world", rr.ViewCoordinates.RIGHT_HAND_Z_UP, static=True)
         _log_video(stream, trajectory, frames)
         _log_person(stream, trajectory)
@@ -51,7 +52,19 @@ def save_recording(
         right = scene.world_from_camera[:3, 0] * [1, 1, 0]
         for place, (robot, motion) in enumerate(robots, 1):
             log_robot(stream, robot, motion, trajectory, place * _BETWEEN_ROBOTS * right)
-        stream.flush()
+
+
+@contextmanager
+def _recording(path: Path, blueprint: layout.Blueprint) -> Iterator[rr.RecordingStream]:
+    stream = rr.RecordingStream("hoi_estimation", recording_id=uuid4())
+    stream.save(path, blueprint)
+    try:
+        yield stream
+        try:
+            stream.flush()
+        except RuntimeError:
+            raise InputError(f"Rerun could not write {path.name}. Free some space.") from None
+    finally:
         stream.disconnect()
 
 
