@@ -81,25 +81,34 @@ class Objective:
 
     def evaluate(self, flat: Floats) -> "Evaluation":
         """Every node at once."""
-        return Evaluation(replace(self.start, unknowns=self.unflatten(flat)), self.terms)
+        nodes = replace(self.start, unknowns=self.unflatten(flat))
+        return Evaluation(nodes, self.terms, self.arrival)
 
     def evaluate_node(self, t: int, values: Floats) -> "Evaluation":
         """One node, at its own vector."""
         evidence, supports = self.start.evidence.frames(t, t + 1), self.start.supports[t : t + 2]
         unknowns = self.unflatten(values)
         node = replace(self.start, evidence=evidence, supports=supports, unknowns=unknowns)
-        return Evaluation(node, self.terms)
+        return Evaluation(node, self.terms, self.arrival if t == 0 else None)
 
 
 class Evaluation:
-    """The terms at some nodes."""
+    """The terms at some nodes, and the arrival cost at the first of them."""
 
-    def __init__(self, nodes: Nodes, terms: Sequence[Term]) -> None:
-        self._size = nodes.layout.size
+    def __init__(self, nodes: Nodes, terms: Sequence[Term], arrival: Arrival | None) -> None:
+        self._layout, unknowns = nodes.layout, nodes.unknowns
         self._shares = REFERENCE_RATE * nodes.evidence.step
         self._residuals = [residual for term in terms for residual in term(nodes)]
         self.cost = float(sum(residual.cost() @ self._shares for residual in self._residuals))
+        first = np.concatenate([*unknowns.configurations[:2], unknowns.scene])
+        self._arrival = arrival.expand(first) if arrival else None
+        self.cost += self._arrival[0] if self._arrival else 0
 
     def normal_equations(self) -> Floats:
         """See `residual.normal_equations`."""
-        return normal_equations(self._residuals, self._shares, self._size)
+        systems = normal_equations(self._residuals, self._shares, self._layout.size)
+        if self._arrival:
+            at = self._layout.arrival
+            systems[0][at, -1] += self._arrival[1]
+            systems[0][np.ix_(at, at)] += self._arrival[2]
+        return systems

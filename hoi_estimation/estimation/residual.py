@@ -77,3 +77,8 @@ def normal_equations(residuals: Sequence[Residual], shares: Floats, size: int) -
                 piece = product[:, r : r + height, c : c + width]
                 system[:, row : row + height, start : start + width] += piece
     return system
+
+
+def symmetric(upper: Floats) -> Floats:
+    """The whole of a matrix of which only the upper triangle is kept."""
+    return np.triu(upper) + np.triu(upper, 1).T

@@ -12,14 +12,14 @@ from hoi_estimation.estimation.action_model import EstimationProblem
 from hoi_estimation.estimation.arrival import Arrival
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.objective import Evaluation, Objective
+from hoi_estimation.estimation.residual import symmetric
 from hoi_estimation.estimation.sweep import Sweep
 from hoi_estimation.estimation.unknowns import Unknowns
 from hoi_estimation.model.arrays import Flags, Floats
 
 _HOLD = 1e12
-"""The curvature that keeps a variable on its bound. It still yields by a hair, to the side that
-tells whether the bound is needed."""
-_ACTIVE_SET_ROUNDS = 3
+"""The curvature that keeps a variable on its bound."""
+_ACTIVE_SET_ROUNDS, _OVERSHOOT = 3, 1e-3
 _STEP_LENGTHS = (1.0, 0.4, 0.15)
 _LEAST_DAMPING = 1e-2
 
@@ -31,26 +31,21 @@ class Point:
     objective: Objective
     flat: Floats
     evaluation: Evaluation
-    arrival: tuple[float, Floats, Floats]
 
     @classmethod
     def at(cls, objective: Objective, flat: Floats) -> "Point":
         """Evaluate at the nearest point within the bounds."""
         flat = np.clip(flat, *objective.bounds)
-        first = flat[objective.node_indices[0, objective.layout.arrival]]
-        return cls(objective, flat, objective.evaluate(flat), objective.arrival.expand(first))
+        return cls(objective, flat, objective.evaluate(flat))
 
     @property
     def cost(self) -> float:
-        """Of the nodes and the arrival."""
-        return self.evaluation.cost + self.arrival[0]
+        """Of the whole objective."""
+        return self.evaluation.cost
 
     def linearise(self) -> "Linearisation":
-        """The normal equations, with the arrival cost in the first node's."""
-        systems, at = self.evaluation.normal_equations(), self.objective.layout.arrival
-        systems[0][np.ix_(at, at)] += self.arrival[2]
-        systems[0][at, -1] += self.arrival[1]
-        return Linearisation(self.objective, self.flat, systems)
+        """The quadratic model."""
+        return Linearisation(self.objective, self.flat, self.evaluation.normal_equations())
 
 
 @dataclass(frozen=True)
@@ -62,31 +57,27 @@ class Linearisation:
     systems: Floats
 
     def step(self, damping: float) -> Floats:
-        """The damped Newton step within the bounds, by a few rounds of an active set."""
+        """The damped Newton step. What it takes past a bound is held there, and it is redone."""
         lower, upper = self.objective.bounds
         indices, size = self.objective.node_indices.ravel(), len(self.flat)
         gradient = np.bincount(indices, self.systems[:, :-1, -1].ravel(), size)
-        fixed = lower == upper
-        low = fixed | ((self.flat == lower) & (gradient > 0))
-        high = (self.flat == upper) & (gradient < 0)
+        held = ((self.flat == lower) & (gradient > 0)) | ((self.flat == upper) & (gradient < 0))
+        held |= lower == upper
+        target = self.flat
         for _ in range(_ACTIVE_SET_ROUNDS):
-            target = np.where(low, lower, np.where(high, upper, self.flat))
-            step = self._sweep(len(self.systems), low | high, target, damping).solve()
-            below, above = fixed | (self.flat + step < lower), self.flat + step > upper
-            settled = (
-                np.abs(np.clip(step, lower - self.flat, upper - self.flat) - step).max() < 1e-3
-            )
-            if settled and not (low & ~below).any():
+            free = self.flat + self._sweep(len(self.systems), held, target, damping).solve()
+            target = np.where(held, target, np.clip(free, lower, upper))
+            if np.abs(target - free).max() < _OVERSHOOT:
                 break
-            low, high = below, above
-        return step
+            held |= target != free
+        return target - self.flat
 
     def arrival_after(self, count: int) -> Arrival:
         """What the first `count` nodes, and all before them, say about the rest."""
         layout, (lower, upper) = self.objective.layout, self.objective.bounds
         held = (self.flat == lower) | (self.flat == upper)
         rest = self._sweep(count, held, self.flat, _LEAST_DAMPING).rest
-        hessian = np.triu(rest[:-1, :-1]) + np.triu(rest[:-1, :-1], 1).T
+        hessian = symmetric(rest[:-1, :-1])
         at = self.objective.node_indices[count - 1, layout.stride :]
         forces = np.arange(layout.configuration_size, layout.stride)
         hessian[forces, forces] += _HOLD * held[at[forces]]
@@ -121,7 +112,7 @@ class SweepSolver(crocoddyl.SolverAbstract):
         """As any Crocoddyl solver: leaves `xs`, `us`, `cost` and `iter`, and says if it converged."""
         objective, damping, converged = self._problem.objective, init_reg, False
         point = Point.at(objective, self._problem.to_flat(init_xs))
-        for self.iter in range(1, maxiter + 1):  # noqa: B020
+        for self.iter in range(1, maxiter + 1):
             if not self.linearisation or self.linearisation.flat is not point.flat:
                 self.linearisation = point.linearise()
             found = self._search(point, self.linearisation, damping)
@@ -133,9 +124,7 @@ class SweepSolver(crocoddyl.SolverAbstract):
             damping = max(damping / 4 if length == 1 else damping * 2 / length, _LEAST_DAMPING)
             if converged:
                 break
-        xs, us = self._problem.to_trajectory(point.flat)
-        xs[0], us[0] = self._problem.x0, xs[1] - self._problem.x0
-        self.xs, self.us, self.cost = xs, us, point.cost
+        (self.xs, self.us), self.cost = self._problem.to_trajectory(point.flat), point.cost
         return converged
 
     @staticmethod

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from estimation.staged import CAMERA, FEET, HANDS, bar_in_hands, observe, standing
 
+from estimation.staged import CAMERA, FEET, HANDS, bar_in_hands, observe, standing
 from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation.action_model import EstimationProblem
 from hoi_estimation.estimation.arrival import Arrival

@@ -1,6 +1,7 @@
 import numpy as np
 import pinocchio as pin
 import pytest
+
 from estimation.staged import (
     BODY,
     FEET,
@@ -13,7 +14,6 @@ from estimation.staged import (
     squatting,
     standing,
 )
-
 from hoi_estimation.model.observation import Contacts, Observation
 from hoi_estimation.model.points import CONTACT_NAMES, GROUND_CONTACTS
 from hoi_estimation.model.skeleton import GRAVITY

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from estimation.staged import CAMERA, FEET, HANDS, bar_in_hands, observe, squatting
 
+from estimation.staged import CAMERA, FEET, HANDS, bar_in_hands, estimate, force, observe, squatting
 from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation.evidence import Evidence
 from hoi_estimation.estimation.objective import Objective
@@ -63,3 +63,9 @@ def test_the_arrival_cost_keeps_the_optimum_of_the_frames_that_stay(objective, o
         return np.abs(moved.configurations - unknowns.configurations)[:2].max()
 
     assert drift(optimum.arrival_after(gone)) < 0.05 * drift(objective.arrival)
+
+
+def test_the_stock_solver_can_be_chosen_for_every_stage():
+    observations = observe(squatting(10)[5:], FEET)
+    fast, stock = (estimate(observations, solver=name) for name in ("fast", "box_fddp"))
+    np.testing.assert_allclose(force(stock, FEET), force(fast, FEET), atol=15)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from estimation.staged import BODY, CAMERA, FEET, estimate, force, observe, squatting
 
+from estimation.staged import BODY, CAMERA, FEET, estimate, force, observe, squatting
 from hoi_estimation.estimation import clip
 from hoi_estimation.estimation.window import WindowEstimator
 from hoi_estimation.model.estimate import Trajectory
