@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.observation import Frame, Keypoints
+from hoi_estimation.model.observation import BRIDGED, Frame, Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.perception.blazepose import BlazePose, Region, Sighting
-from hoi_estimation.perception.confidence import BRIDGED, confidence, jitter
+from hoi_estimation.perception.confidence import confidence, jitter
 from hoi_estimation.perception.series import interpolate, smooth
 from hoi_estimation.perception.sides import agreement, repair_sides, swap
 from hoi_estimation.perception.subject import SubjectTracker

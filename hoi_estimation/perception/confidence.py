@@ -9,14 +9,11 @@ import numpy as np
 
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.perception.blazepose import Sighting
-
-BRIDGED = 0.02
-"""The confidence of every keypoint in a frame where the person was not seen, only expected."""
+from hoi_estimation.perception.series import USUAL_STEP
 
 _GOOD_ERROR = 0.022
 _LEAST, _OUT_OF_VIEW = 0.05, 0.03
 _HIDDEN_ERROR = 0.012
-_USUAL_STEP = 0.04
 
 
 def jitter(times: Floats, pixels: Floats) -> Floats:
@@ -25,7 +22,7 @@ def jitter(times: Floats, pixels: Floats) -> Floats:
     change = np.linalg.norm(np.diff(np.diff(pixels, axis=0) / steps, axis=0), axis=2)
     # Over long steps a change of velocity is mostly real.
     shorter = np.minimum(steps[1:], steps[:-1])[..., 0]
-    return change * np.minimum(shorter, _USUAL_STEP)
+    return change * np.minimum(shorter, USUAL_STEP)
 
 
 def confidence(sighting: Sighting, error: Floats) -> Floats:

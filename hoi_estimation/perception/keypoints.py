@@ -5,10 +5,10 @@ from collections import deque
 import numpy as np
 
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.observation import Frame, Keypoints
+from hoi_estimation.model.observation import BRIDGED, Frame, Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.perception.blazepose import BlazePose, Sighting
-from hoi_estimation.perception.confidence import BRIDGED, confidence, jitter
+from hoi_estimation.perception.confidence import confidence, jitter
 from hoi_estimation.perception.sides import SideTracker, swap
 from hoi_estimation.perception.subject import SubjectTracker
 from hoi_estimation.settings import Settings

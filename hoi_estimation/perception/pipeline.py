@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 
 from hoi_estimation.model.observation import Contacts, Endpoints, Frame, Keypoints, Observation
@@ -9,6 +10,7 @@ from hoi_estimation.model.tool import Tool
 from hoi_estimation.perception.clip_keypoints import detect_clip
 from hoi_estimation.perception.contacts import ContactRecognizer
 from hoi_estimation.perception.encoder import Encoder
+from hoi_estimation.perception.endpoints import EndpointDetector, refine_endpoints
 from hoi_estimation.perception.keypoints import KeypointDetector
 from hoi_estimation.settings import Settings
 
@@ -21,6 +23,7 @@ class Recognition:
 
     def __init__(self, settings: Settings, tool: Tool | None, whole_clip: bool = False) -> None:
         self._encoder = Encoder()
+        self._tool = EndpointDetector(tool, settings.detector_weights) if tool else None
         self._contacts = ContactRecognizer(tool, whole_clip)
         self._waiting: deque[tuple[Keypoints, Endpoints]] = deque()
 
@@ -29,6 +32,8 @@ class Recognition:
     ) -> list[Observation]:
         """Takes the next frame, with the user's own endpoints if any, and returns what is ready."""
         features = self._encoder.encode(frame, keypoints)
+        if endpoints is None and self._tool:
+            endpoints = self._tool.detect(keypoints, features)
         endpoints = endpoints or Endpoints.unseen(frame.time)
         self._waiting.append((keypoints, endpoints))
         return self._join(self._contacts.push(keypoints, features, endpoints))
@@ -80,11 +85,16 @@ def observe_clip(
         if next(steps) % passes == 0 and progress:
             progress(1)
 
+    # Made first, so that a bad file of weights is refused before the long part.
+    recognition = Recognition(settings, tool, whole_clip=True)
     if keypoints is None:
         keypoints = detect_clip(footage, settings, step)
-    recognition = Recognition(settings, tool, whole_clip=True)
     observations = []
     for index, (frame, person) in enumerate(zip(footage, keypoints, strict=True)):
         observations += recognition.push(frame, person, endpoints[index] if endpoints else None)
         step()
-    return observations + recognition.flush()
+    observations += recognition.flush()
+    if tool is None or endpoints is not None:
+        return observations
+    refined = refine_endpoints([o.endpoints for o in observations], keypoints, tool)
+    return [replace(o, endpoints=ends) for o, ends in zip(observations, refined, strict=True)]

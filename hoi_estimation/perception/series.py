@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.arrays import Flags, Floats
+
+USUAL_STEP = 0.04
+"""Seconds between frames, where nothing says otherwise."""
 
 
 def interpolate(times: Floats, values: Floats, at: Floats) -> Floats:
@@ -21,3 +24,9 @@ def smooth(times: Floats, values: Floats, deviation: float) -> Floats:
         weights = np.exp(-0.5 * ((times[near] - times[index]) / deviation) ** 2)
         result[index] = np.tensordot(weights / weights.sum(), values[near], 1)
     return result
+
+
+def interpolate_found(times: Floats, points: Floats, found: Flags, at: Floats) -> Floats:
+    """Like `interpolate` for (T, N, 2) points, but never towards one that was not found."""
+    weights = found[..., None].astype(points.dtype)
+    return interpolate(times, points * weights, at) / interpolate(times, weights, at).clip(1e-9)

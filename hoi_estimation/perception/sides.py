@@ -5,13 +5,13 @@ person seen from the wrong side.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from hoi_estimation.model.arrays import Flags, Floats, Indices
 from hoi_estimation.model.points import KEYPOINT_NAMES, MIRRORED_KEYPOINTS
 from hoi_estimation.perception.blazepose import Sighting
+from hoi_estimation.perception.series import USUAL_STEP
 
 PARTS = np.array(
     [
@@ -37,7 +37,9 @@ def agreement(first: Sighting, second: Sighting) -> Floats:
     """
     a, b = (s.pixels - s.pixels[MIRRORED_KEYPOINTS] for s in (first, second))
     gain = np.linalg.norm(a + b, axis=1) - np.linalg.norm(a - b, axis=1)
-    return PARTS @ gain / PARTS.sum(1) / first.region.radius
+    seen = first.in_view & second.in_view
+    pairs = PARTS & seen & seen[MIRRORED_KEYPOINTS]
+    return pairs @ gain / np.maximum(pairs.sum(1), 1) / first.region.radius
 
 
 def swap(sighting: Sighting, parts: Flags) -> Sighting:
@@ -48,8 +50,8 @@ def swap(sighting: Sighting, parts: Flags) -> Sighting:
     depth = sighting.relative[:, 2]
     depth = -depth[MIRRORED_KEYPOINTS] if parts.all() else depth
     relative = np.column_stack([sighting.relative[order, :2], depth])
-    pixels, in_view = sighting.pixels[order], sighting.in_view[order]
-    return replace(sighting, pixels=pixels, in_view=in_view, relative=relative)
+    flat = (array[order] for array in (sighting.pixels, sighting.visibility, sighting.in_view))
+    return Sighting(*flat, relative, sighting.region)
 
 
 class SideTracker:
@@ -69,7 +71,7 @@ class SideTracker:
 
         Returns, for each part and state of this frame, the best state of the frame before.
         """
-        stay, elapsed = np.zeros(len(PARTS)), _FORGETTING
+        stay, elapsed = np.zeros(len(PARTS)), USUAL_STEP
         if self._last is not None and 0 < time - self._last[0] < _FORGETTING:
             elapsed = time - self._last[0]
             stay = agreement(sighting, self._last[1]) * (1 - elapsed / _FORGETTING)

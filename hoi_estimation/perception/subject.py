@@ -13,10 +13,16 @@ from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.model.skeleton import SIDES
 from hoi_estimation.perception.blazepose import BlazePose, Region, Sighting, inside
 
-_STRANGER = 0.55
-"""The difference in colours, from 0 to 1, at which a person is someone else."""
-_MEMORY = 1.0
+_DOUBTFUL, _STRANGER = 0.3, 0.56
+"""Differences in colour, from 0 to 1, at which a person may be someone else, and is."""
+_RETURNING = 0.44, 0.65
+"""The same for someone who turns up once the subject is lost: at first, and after _PATIENCE."""
+_CLEARLY = 0.08
+"""How much better another person must match to take over."""
+_MEMORY = 2.0
 """Seconds over which the subject's colours may change, as they turn or the light does."""
+_RECHECK = 0.25
+"""Seconds between two searches for a better match."""
 _PATIENCE = 5.0
 """Seconds without the subject after which anyone will do, unless the user chose them."""
 _STRIDE = 0.2
@@ -47,7 +53,9 @@ class SubjectTracker:
         self._colours = np.zeros(0)
         self._time = 0.0
         self._shape: tuple[int, ...] = ()
-        self._searches = 0
+        self._lost, self._searches = True, 0
+        self._last_sure: Region | None = None
+        self._unchecked = 0.0
 
     def follow(self, frame: Frame, mirrored: bool) -> Sighting | None:
         """The subject in the next frame. While they stay in view this takes one look."""
@@ -59,6 +67,7 @@ class SubjectTracker:
             sighting = self._choose(image)
         else:
             sighting = self._recognise(image, self._region, elapsed, mirrored)
+        self._lost = sighting is None
         if sighting is not None:
             self._remember(image, sighting, elapsed)
             self._time = frame.time
@@ -86,25 +95,49 @@ class SubjectTracker:
         self, image: Image, last: Region, elapsed: float, mirrored: bool
     ) -> Sighting | None:
         expected = Region(last.centre + self._velocity * elapsed * (elapsed < _STRIDE), last.up)
+        returning = float(np.interp(elapsed, (0, _PATIENCE), _RETURNING))
 
-        def strangeness(person: Sighting) -> float:
+        def strangeness(person: Sighting, tolerance: float = returning) -> float:
             """Under 1 for someone who can be the subject."""
             moved = np.linalg.norm(person.region.centre - expected.centre) / last.radius
             grown = abs(np.log(person.region.radius / last.radius))
             return max(
-                _difference(self._colours, _colours(image, person)) / _STRANGER,
+                self._unlikeness(image, person) / tolerance,
                 float(moved / (0.5 + _SPEED * elapsed)),
                 float(grown / (0.5 + 2 * elapsed)),
             )
 
         person = self._network.look(image, expected, mirrored)
-        if person is not None and strangeness(person) < 1:
-            return person
-        people = self._search(image, (expected.centre, 3 * last.radius))
+        if person is not None and strangeness(person, returning if self._lost else _STRANGER) < 1:
+            return self._recheck(image, person, elapsed)
+        people = self._search(image, (expected.centre, 3 * last.radius), self._last_sure)
         return min((p for p in people if strangeness(p) < 1), key=strangeness, default=None)
 
-    def _search(self, image: Image, near: tuple[Floats, float] | None) -> Iterator[Sighting]:
-        """Everyone in the whole image, in a likely square, and in the next of some tiles."""
+    def _recheck(self, image: Image, person: Sighting, elapsed: float) -> Sighting:
+        """The network can leave with someone who crosses the subject. If so, go back."""
+        difference = self._unlikeness(image, person)
+        self._unchecked += elapsed
+        if difference < _DOUBTFUL:
+            self._last_sure = person.region
+        elif self._last_sure and self._unchecked >= _RECHECK:
+            self._unchecked, here = 0.0, person.region
+            if _apart(here, self._last_sure):
+                for other in self._search(image, None, self._last_sure):
+                    better = self._unlikeness(image, other) < difference - _CLEARLY
+                    if better and _apart(here, other.region):
+                        self._region, self._velocity = other.region, np.zeros(2)
+                        return other
+        return person
+
+    def _unlikeness(self, image: Image, person: Sighting) -> float:
+        return _difference(self._colours, _colours(image, person))
+
+    def _search(
+        self, image: Image, near: tuple[Floats, float] | None, place: Region | None = None
+    ) -> Iterator[Sighting]:
+        """Everyone at a place, in a likely square, in the whole image, and in the next tile."""
+        if place and (person := self._settle(image, place)):
+            yield person
         size = np.array(image.shape[1::-1], float)
         tiles = _tiles(size)
         squares = [(size / 2, size.max()), tiles[self._searches % len(tiles)]]
@@ -115,22 +148,29 @@ class SubjectTracker:
                 head = region.centre + 0.7 * region.up
                 if any(np.linalg.norm(head - other) < 0.2 * region.radius for other in seen):
                     continue
-                # The finder only guesses the body from the face, so look a second time.
-                rough = self._network.look(image, region)
-                if rough and (person := self._network.look(image, rough.region)):
+                if person := self._settle(image, region):
                     seen.append(head)
                     yield person
+
+    def _settle(self, image: Image, region: Region) -> Sighting | None:
+        """A look at a rough region, and then at where that puts the person."""
+        rough = self._network.look(image, region)
+        return rough and self._network.look(image, rough.region)
 
     def _remember(self, image: Image, person: Sighting, elapsed: float) -> None:
         colours = _colours(image, person)
         if self._region is None:
-            self._colours, self._velocity = colours, np.zeros(2)
+            self._colours, self._velocity, self._last_sure = colours, np.zeros(2), person.region
         else:
             self._colours += min(elapsed, _STRIDE) / _MEMORY * (colours - self._colours)
             # Averaged over 0.1 s, since the region jitters at any frame rate.
             shift = person.region.centre - self._region.centre
             self._velocity += (shift - self._velocity * elapsed) / max(elapsed, 0.1)
         self._region = person.region
+
+
+def _apart(first: Region, second: Region) -> bool:
+    return bool(np.linalg.norm(first.centre - second.centre) > 0.4 * first.radius)
 
 
 def _tiles(size: Floats) -> list[tuple[Floats, float]]:
