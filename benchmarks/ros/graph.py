@@ -67,11 +67,11 @@ class Graph:
         """Start an executable with the command line that `ros2 launch` would give it."""
         entry = self.nodes[name]
         package = entry.attributes["pkg"]
-        command = [Path(get_package_prefix(package), "lib", package, name), "--ros-args"]
+        command = [f"{get_package_prefix(package)}/lib/{package}/{name}", "--ros-args"]
         command += ["-r", f"__ns:=/{entry.attributes['namespace']}"]
         file = self._folder / f"{name}.yaml"
         file.write_text(yaml.dump({"/**": {"ros__parameters": entry.parameters}}))
-        command += ["--params-file", file]
+        command += ["--params-file", str(file)]
         for old, new in entry.remaps.items():
             command += ["-r", f"{old}:={new}"]
         with (self._folder / f"{name}.log").open("a") as log:

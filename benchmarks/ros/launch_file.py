@@ -4,6 +4,7 @@ Only what our files use is known, so anything new in them is an error here until
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,7 @@ def read_launch_file(name: str, **arguments: object) -> dict[str, NodeEntry]:
 
 
 def _read(path: Path, values: dict[str, str], declared: set[str]) -> dict[str, NodeEntry]:
-    nodes = {}
+    nodes: dict[str, NodeEntry] = {}
     for element in ElementTree.parse(path).getroot():
         told = _attributes(element, values)
         if not _truth(told.get("if", "true")) or _truth(told.get("unless", "false")):
@@ -94,4 +95,5 @@ def _truth(text: str) -> bool:
 
 def _typed(parameter: dict[str, str]) -> Any:
     """Without a type, the text is read as YAML: 25 arrives as an integer."""
-    return {"str": str, None: yaml.safe_load}[parameter.get("type")](parameter["value"])
+    readers: dict[str, Callable[[str], Any]] = {"str": str, "yaml": yaml.safe_load}
+    return readers[parameter.get("type", "yaml")](parameter["value"])

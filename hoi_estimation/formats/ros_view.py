@@ -20,6 +20,8 @@ TOOL_FRAME = "hoi_tool"
 """At the handle end, with z towards the head."""
 CONTACT_FRAMES = tuple(f"hoi_{name}" for name in CONTACT_NAMES)
 """At each contact, with the world's axes: the frames of the wrenches."""
+ROBOT_PREFIX = "hoi_robot/"
+"""Before a link's name: keeps the wanted pose apart from the frames of the real robot."""
 
 _BONES = [end for joint, parent in enumerate(PARENTS) if parent >= 0 for end in (parent, joint)]
 _SQUARE = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, -1, 0], [1, 1, 0], [-1, 1, 0]])

@@ -71,10 +71,13 @@ class BaseNode(Node, Generic[Own]):
 
     @contextmanager
     def skipping_errors(self) -> Iterator[None]:
-        """One bad message costs only itself."""
+        """One bad message costs only itself. A replay must lose nothing, so a fault ends it."""
         try:
             yield
         except Exception as error:
+            if self.options.lossless and not isinstance(error, InputError):
+                self.fail(error)
+                return
             self.skipped += 1
             if monotonic() - self._logged_at > 2:
                 self._logged_at = monotonic()

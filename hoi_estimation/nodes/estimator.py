@@ -1,5 +1,6 @@
 """keypoints, endpoints, contacts, camera_info -> estimate, and its standard topics."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -75,11 +76,12 @@ class Estimator(Stage[EstimatorOptions]):
         person = from_keypoints(keypoints)
         ends = from_endpoints(endpoints) if endpoints else Endpoints.unseen(person.time)
         observation = Observation(person, ends, from_contacts(contacts))
-        self._publish(self._window_for(keypoints, camera_info or self._info).push(observation))
+        window = self._window_for(keypoints, camera_info or self._info)
+        self._advance(lambda: window.push(observation))
 
     def flush(self) -> None:
         if self._window:
-            self._publish(self._window.flush())
+            self._advance(self._window.flush)
 
     def measurements(self) -> dict[str, str]:
         force, moment = np.linalg.norm(self._residual.reshape(2, 3), axis=1)
@@ -118,7 +120,13 @@ class Estimator(Stage[EstimatorOptions]):
             camera = None
         return camera or Camera.uncalibrated(size)
 
-    def _publish(self, estimates: list[Estimate]) -> None:
+    def _advance(self, solve: Callable[[], list[Estimate]]) -> None:
+        try:
+            estimates = solve()
+        except Exception:
+            # The next frame gets a new window, not what is left of this one.
+            self._window = None
+            raise
         for estimate in estimates:
             self._residual = estimate.residual_wrench
             self._topics.publish(estimate, self.answer(estimate.time))

@@ -1,5 +1,6 @@
 """A node's process: its start, its loop, and a quiet end."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,8 +14,10 @@ def run(name: str) -> None:
     """Run the node of the module `name` until it is done or interrupted, then exit."""
     _on_interrupt(lambda *_: os._exit(0))
     # The nodes run side by side, so the threads of one would only take time from the others.
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
+        os.environ.setdefault(variable, "1")
+    # A callback gives way to the working thread several times, and waits this long for each.
+    sys.setswitchinterval(0.001)
 
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
@@ -29,6 +32,8 @@ def run(name: str) -> None:
         node = node_class(name)
         executor = SingleThreadedExecutor()
         executor.add_node(node)
+        # Spares the stream the pauses of collecting through all that was imported.
+        gc.freeze()
         node.start()
         while not interrupted.is_set() and not node.ending.is_set():
             with node.skipping_errors():

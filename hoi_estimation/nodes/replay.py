@@ -23,7 +23,7 @@ from hoi_estimation.nodes.parameters import Options
 _AHEAD = IMAGE_DEPTH // 2
 """Frames between here and the estimator, and between it and the nodes after it."""
 _STALLED = 180
-"""Seconds without progress after which a replay gives up."""
+"""Seconds that a replay waits for a node before it gives up."""
 _START = 10**9
 """The stamp of a lossless replay's time 0. To TF, a stamp of 0 would mean "the latest"."""
 
@@ -109,12 +109,11 @@ class Replay(BaseNode[ReplayOptions]):
         deadline = monotonic() + _STALLED
         with self._progressed:
             while not ready() and not self.ending.is_set():
-                if self._progressed.wait(0.2):
-                    deadline = monotonic() + _STALLED
+                self._progressed.wait(0.2)
                 if monotonic() > deadline:
                     slowest = min(self._taken, key=self._taken.__getitem__)
                     raise InputError(
-                        f"The {slowest} has taken no frame for {_STALLED} s. See the messages "
+                        f"The {slowest} has not caught up in {_STALLED} s. See the messages "
                         "above, and that every node runs with lossless:=true."
                     )
         return not self.ending.is_set()

@@ -9,14 +9,12 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
 from tf2_msgs.msg import TFMessage
 
+from hoi_estimation.formats.ros_view import ROBOT_PREFIX
 from hoi_estimation.nodes.base import BaseNode, latched
 from hoi_estimation.nodes.conversion import to_numbers
 from hoi_estimation.nodes.geometry import to_children
 from hoi_estimation.retargeting.motion import RobotPose
 from hoi_estimation.retargeting.robot import Robot
-
-_PREFIX = "hoi_robot/"
-"""Keeps the frames of the wanted pose apart from those of the real robot."""
 
 
 class RobotTopics:
@@ -25,7 +23,7 @@ class RobotTopics:
     def __init__(self, node: BaseNode, robot: Robot) -> None:
         self._robot, self._data = robot, robot.model.createData()
         self._links = {
-            _PREFIX + frame.name: index
+            ROBOT_PREFIX + frame.name: index
             for index, frame in enumerate(robot.model.frames)
             if frame.type == pin.BODY
         }
