@@ -13,6 +13,7 @@ from hoi_estimation.model.tool import Tool
 from hoi_estimation.settings import Settings
 from training.scenes import exercises, lifts, swings
 from training.scenes.captured import follow
+from training.scenes.forces import Forces, solve_forces
 from training.scenes.motion import Motion, perform
 from training.scenes.script import Script
 
@@ -30,6 +31,7 @@ class Action:
     """The range of a barbell's mass, in body masses."""
 
 
+_ATTEMPTS = 8
 _LONG_TOOLS = ("hammer", "spade", "scythe", "stick", "bat", "club")
 ACTIONS = {
     "hammer": Action(swings.hammer_blow, ("hammer",), 5),
@@ -93,3 +95,24 @@ def random_motion(
     every = range(len(plan.posture))
     motion = perform(plan, every[rng.integers(max(len(every) - frames, 0) + 1) :][:frames])
     return motion.mirrored() if rng.random() < (0.1 if name == "scythe" else 0.35) else motion
+
+
+def _unexplained(motion: Motion, forces: Forces) -> float:
+    """The mean force that no contact gives, in body weights."""
+    return float(np.linalg.norm(forces.residual_wrench[:, :3], axis=1).mean() / motion.body.weight)
+
+
+def sound_motion(
+    rng: np.random.Generator, action: str, frames: int, captures: Sequence[Floats] = ()
+) -> tuple[Motion, Forces]:
+    """The first random motion that is smooth and that its contacts explain, or else the best."""
+    tried = []
+    for _ in range(_ATTEMPTS):
+        motion = random_motion(rng, action, frames + 2, captures)
+        forces = solve_forces(motion)
+        jolt = np.abs(np.diff(motion.poses, 2, axis=0)).max() / np.radians(55)
+        allowed = 0.05 if ACTIONS[action].write else 0.2
+        tried.append((max(jolt, _unexplained(motion, forces) / allowed), motion, forces))
+        if tried[-1][0] < 1:
+            break
+    return min(tried, key=lambda attempt: attempt[0])[1:]

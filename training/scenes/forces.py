@@ -22,7 +22,9 @@ _PUSHES = np.column_stack([_PYRAMID, np.ones(4), np.zeros((4, 3))])
 _WRIST_LEVER = 0.06
 """A hand finds a force of 1 N as hard as a moment of this many N m."""
 _GRASPS = np.vstack([np.eye(6), -np.eye(6)]) * np.repeat([1, _WRIST_LEVER], 3)
-_GROUND_EFFORT, _GRIP_EFFORT, _IMPACT_EFFORT = 0.01, 0.015, 0.001
+_GROUND_EFFORT, _SUPPORT_EFFORT, _IMPACT_EFFORT = 0.01, 0.015, 0.001
+_TOOL_EFFORT = 0.15
+"""Large, so that nobody leans on a tool that stands on the ground unless balance needs it."""
 _PERSON, _TOOL = 0, 1
 _TOOL_ENDS = len(CONTACTS)
 
@@ -69,9 +71,10 @@ def _generators(
     found = []
     for contact in np.flatnonzero(motion.fixed[frame] | motion.on_tool[frame]).tolist():
         if contact >= GRIPS.start:
-            signs = (1, -int(motion.on_tool[frame, contact]))
+            on_tool = int(motion.on_tool[frame, contact])
+            signs, effort = (1, -on_tool), _TOOL_EFFORT if on_tool else _SUPPORT_EFFORT
             # The neck takes a bar's weight in preference to the hands beside it.
-            effort = _GRIP_EFFORT / (3 if CONTACTS[contact].name == "neck" else 1)
+            effort /= 3 if CONTACTS[contact].name == "neck" else 1
             found.append((contact, _GRASPS, signs, effort))
             continue
         vertices = soles[contact % 2 :: 2]

@@ -13,10 +13,9 @@ import numpy as np
 from hoi_estimation.formats.atomic import whole_folder
 from hoi_estimation.model.arrays import Floats
 from training.mocap import data_folder, load_converted
-from training.scenes.actions import ACTIONS, random_motion
+from training.scenes.actions import ACTIONS, sound_motion
 from training.scenes.captured import on_level_ground
 from training.scenes.film import Shot, film, outline
-from training.scenes.forces import Forces, solve_forces
 from training.scenes.motion import Motion
 from training.scenes.scenery import backdrop
 from training.scenes.studio import Light, View
@@ -30,28 +29,6 @@ _ROUND = [
 ]
 _TEST_ROUND = ("deadlift", "hammer", "spade", "scythe", "squat", "hammer", "spade", "scythe")
 _SIZES = ((480, 360), (360, 480), (512, 288), (416, 416))
-_ATTEMPTS = 8
-
-
-def _unexplained(motion: Motion, forces: Forces) -> float:
-    """The mean force that no contact gives, in body weights."""
-    return float(np.linalg.norm(forces.residual_wrench[:, :3], axis=1).mean() / motion.body.weight)
-
-
-def sound_motion(
-    rng: np.random.Generator, action: str, frames: int, captures: Sequence[Floats]
-) -> tuple[Motion, Forces]:
-    """The first random motion that is smooth and that its contacts explain, or else the best."""
-    tried = []
-    for _ in range(_ATTEMPTS):
-        motion = random_motion(rng, action, frames + 2, captures)
-        forces = solve_forces(motion)
-        jolt = np.abs(np.diff(motion.poses, 2, axis=0)).max() / np.radians(55)
-        allowed = 0.05 if ACTIONS[action].write else 0.2
-        tried.append((max(jolt, _unexplained(motion, forces) / allowed), motion, forces))
-        if tried[-1][0] < 1:
-            break
-    return min(tried, key=lambda attempt: attempt[0])[1:]
 
 
 def _random_view(rng: np.random.Generator, motion: Motion, test: bool) -> View:
