@@ -22,7 +22,7 @@ _NEEDED = 0.6
 """In body weights: a push this large cannot come from nowhere."""
 _SMOOTHING = 0.08
 """In s."""
-_TOOL_HEIGHT, _TOOL_SPEED = 0.07, 0.3
+_TOOL_HEIGHT, _TOOL_SPEED = 0.07, 0.25
 OF_TOOL = np.r_[s.TOOL_ENDS, s.TOOL_IN_FLIGHT]
 """The supports that only a motion can tell."""
 
@@ -37,14 +37,15 @@ def corrected(nodes: Nodes) -> Flags:
     evidence, tool = nodes.evidence, nodes.setup.tool
     height = _by_limb(nodes.points(s.BODY_POINTS, nodes.now)[..., 2])
     height[:, _HANDS] = 0
-    speeds = [_by_limb(np.linalg.norm(v, axis=2)) for v in _velocities(nodes)]
-    speed = np.minimum(*speeds)
+    velocities = _velocities(nodes, nodes.kinematics.positions(s.BODY_POINTS))
+    speed = _by_limb(np.linalg.norm(velocities, axis=3).min(axis=0))
     odds, aloft = _odds(evidence) - (speed / _SPEED) ** 2, (np.maximum(height, 0) / _HEIGHT) ** 2
     touching = odds > np.minimum(aloft, _ON_A_STEP)
     odds -= aloft
 
     centre = np.einsum("j,tjk->tk", _SHARES, nodes.kinematics.joints)
-    lift = _smoothed(nodes, nodes.apply(nodes.second, centre)[:, 2]) / GRAVITY + 1
+    rise, width = nodes.apply(nodes.second, centre)[:, 2], _SMOOTHING / np.median(evidence.step)
+    lift = gaussian_filter1d(rise, width, mode="nearest") / GRAVITY + 1
     # A still hand may be touching nothing; a still foot at ground level is not.
     odds[:, _HANDS] -= 2
     best = odds.max(axis=1, keepdims=True)
@@ -57,16 +58,11 @@ def corrected(nodes: Nodes) -> Flags:
     return supports
 
 
-def _velocities(nodes: Nodes) -> tuple[Floats, Floats]:
-    """Of BODY_POINTS, into each frame and out of it."""
-    moves = np.diff(nodes.kinematics.positions(s.BODY_POINTS), axis=0)
-    before, after = nodes.evidence.step_before, nodes.evidence.step_after
-    return moves[:-1] / before[:, None, None], moves[1:] / after[:, None, None]
-
-
-def _smoothed(nodes: Nodes, values: Floats) -> Floats:
-    width = _SMOOTHING / np.median(nodes.evidence.step)
-    return gaussian_filter1d(values, width, axis=0, mode="nearest")
+def _velocities(nodes: Nodes, positions: Floats) -> tuple[Floats, Floats]:
+    """Into each frame and out of it, for (T + 2, P, 3) positions."""
+    moves, evidence = np.diff(positions, axis=0), nodes.evidence
+    before, after = evidence.step_before[:, None, None], evidence.step_after[:, None, None]
+    return moves[:-1] / before, moves[1:] / after
 
 
 def _by_limb(values: Floats) -> Floats:
@@ -93,15 +89,18 @@ def _supports(evidence: Evidence, tool: Tool | None, touching: Flags) -> Flags:
 
 
 def _support_tool(nodes: Nodes, tool: Tool, supports: Flags) -> None:
-    """An end that is low rests on the ground if it is still, and strikes it if it is being stopped."""
-    height = nodes.ends[1:-1, :, 2] - tool.end_radii
-    velocity = nodes.apply(nodes.central, nodes.ends)
-    speed = np.linalg.norm(_smoothed(nodes, velocity), axis=2)
-    falling = nodes.apply(nodes.backward, nodes.ends)[..., 2] < -2 * _TOOL_SPEED
-    stopped = falling & (nodes.apply(nodes.second, nodes.ends)[..., 2] > 1.5 * GRAVITY)
+    """A low end rests on the ground if it is still, and strikes it if its fall is being stopped."""
+    ends = nodes.ends
     if tool.symmetric and tool.grip == "fixed":
-        height, speed = (np.tile(v.mean(axis=1, keepdims=True), 2) for v in (height, speed))
-    resting = (height < _TOOL_HEIGHT) & (speed < _TOOL_SPEED)
-    supports[:, s.TOOL_ENDS] = resting | (stopped & (height < 2 * _TOOL_HEIGHT))
+        # A bar stays level, and its middle is known better than its ends.
+        ends = np.tile(ends.mean(axis=1, keepdims=True), (1, 2, 1))
+    height = ends[1:-1, :, 2] - tool.end_radii
+    before, after = _velocities(nodes, ends)
+    speed = np.minimum(np.linalg.norm(before, axis=2), np.linalg.norm(after, axis=2))
+    climb = np.minimum(np.abs(before[..., 2]), np.abs(after[..., 2]))
+    resting = (height < _TOOL_HEIGHT) & (speed < 2 * _TOOL_SPEED) & (climb < _TOOL_SPEED)
+    braking = nodes.apply(nodes.second, ends)[..., 2] > 1.5 * GRAVITY
+    striking = (before[..., 2] < -3 * _TOOL_SPEED) & braking & (height < 3 * _TOOL_HEIGHT)
+    supports[:, s.TOOL_ENDS] = resting | striking
     seen = nodes.evidence.endpoint_confidence.min(axis=1) > 0.3
-    supports[:, s.TOOL_IN_FLIGHT] = seen & (speed.min(axis=1) > 3 * _TOOL_SPEED)
+    supports[:, s.TOOL_IN_FLIGHT] = seen & (speed.min(axis=1) > 4 * _TOOL_SPEED)

@@ -109,7 +109,7 @@ class SweepSolver(crocoddyl.SolverAbstract):
         is_feasible: bool = True,
         init_reg: float = 1.0,
     ) -> bool:
-        """As any Crocoddyl solver: leaves `xs`, `us`, `cost` and `iter`, and says if it converged."""
+        """As any Crocoddyl solver: sets `xs`, `us`, `cost` and `iter`; true if it converged."""
         objective, damping, converged = self._problem.objective, init_reg, False
         point = Point.at(objective, self._problem.to_flat(init_xs))
         for self.iter in range(1, maxiter + 1):

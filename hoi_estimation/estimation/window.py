@@ -31,7 +31,7 @@ _DAMPING = 10.0
 _COASTING = 0.1
 """In s: how long a velocity is expected to last."""
 _SETTLING = 3.0
-"""In s. Each solve revises the person's distance. Reports take that up slowly, or feet would jump."""
+"""In s. Each solve revises the distance. Reports take that up slowly, or the feet would jump."""
 
 
 class WindowEstimator:

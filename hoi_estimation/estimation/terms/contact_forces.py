@@ -59,6 +59,8 @@ def force_size(nodes: Nodes) -> Iterator[Residual]:
     at_points = usual @ _LIMBS
     pyramids = np.repeat(at_points[:, s.ON_GROUND], 4, axis=1) / 4
     holds = np.kron(at_points[:, s.HOLDS], [1, 1, 1, _LEVER, _LEVER, _LEVER])
+    resting = (nodes.supports[1:] & nodes.supports[:-1])[:, s.TOOL_ENDS].any(axis=1)
+    holds[resting] /= _TOOL_FORCE
     deviation = sigma.force * np.hstack([pyramids, holds])[:, used, None]
     parameters = (nodes.unknowns.forces[1:] - _even_share(nodes))[:, used, None]
     yield Residual(parameters, 1 / deviation, lambda: [(at, np.eye(len(used))[:, None])])
@@ -82,5 +84,8 @@ def force_smoothness(nodes: Nodes) -> Iterator[Residual]:
         return [(nodes.layout.forces(-1), -block), (nodes.layout.forces(0), block)]
 
     change = rate * np.diff(_LIMBS @ nodes.wrenches[..., :3], axis=0)
-    weight = 1 / (nodes.sigma.force_rate * _usual_forces(nodes)[..., None])
-    yield Residual(change, weight, jacobian, huber=1.5)
+    weight = 1 / (nodes.sigma.force_rate * _usual_forces(nodes))
+    # A tool's weight passes between ground and hands within a frame.
+    landing = np.diff(nodes.supports[:, s.TOOL_ENDS], axis=0).any(axis=1)
+    weight[landing, _ENDS.start :] /= _STRIKE
+    yield Residual(change, weight[..., None], jacobian, huber=1.5)
