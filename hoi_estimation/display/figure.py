@@ -13,6 +13,7 @@ from hoi_estimation.model.skeleton import REFERENCE_HEIGHT, SIDES
 from hoi_estimation.resources import TOOLS
 from hoi_estimation.settings import Settings
 
+_TOOL_ENDS = ("tool_handle", "tool_head")
 _ARROW_LENGTH = 0.65
 """Metres for the body's weight. It grows as the square root of the force, so that a hand's 50 N
 shows beside a foot's 2000."""
@@ -64,11 +65,11 @@ class Figure:
     dots: Floats
     """(B,): the size, in line widths, of a mark on each second end in a thin drawing."""
     contacts: list[str]
-    """The names of those that touch."""
+    """The names of those that touch, and of the tool's ends that are on the ground."""
     origins: Floats
     """(C, 3)."""
     arrows: Floats
-    """(C, 3): along each contact's force on the person."""
+    """(C, 3): along each contact's force on the person, or the ground's on the tool."""
     newtons: Floats
     """(C,)."""
 
@@ -89,7 +90,7 @@ class Sculptor:
         radii, dots, colours = self._radii, _DOTS, [side_colour(bone[1]) for bone in _BONES]
         if np.isfinite(estimate.tool_endpoints).all():
             # In pieces, so that each can be in front of or behind the body by itself.
-            knots = np.linspace(*estimate.tool_endpoints, 5)
+            knots = np.linspace(estimate.tool_endpoints[0], estimate.tool_endpoints[1], 5)
             knobs = knots[self._knobs]
             pieces = np.stack([[*knots[:-1], *knobs], [*knots[1:], *knobs]], axis=1)
             ends = np.concatenate([ends, pieces])
@@ -98,16 +99,18 @@ class Sculptor:
             colours += [TOOL] * len(pieces)
         if not estimate.tracked:
             colours = [mix(colour, SLATE, 0.75) for colour in colours]
-        touching = np.flatnonzero(estimate.contact_states)
-        forces = np.nan_to_num(estimate.contact_wrenches[touching, :3])
+        resting = estimate.tool_ground_forces[:, 2] > 0
+        touching = np.flatnonzero(np.append(estimate.contact_states, resting))
+        forces = np.vstack([estimate.contact_wrenches[:, :3], estimate.tool_ground_forces])
+        forces = np.nan_to_num(forces[touching])
         newtons = np.linalg.norm(forces, axis=1)
         return Figure(
             ends=ends,
             radii=radii,
             colours=colours,
             dots=dots,
-            contacts=[CONTACT_NAMES[index] for index in touching],
-            origins=estimate.contact_positions[touching],
+            contacts=[(*CONTACT_NAMES, *_TOOL_ENDS)[index] for index in touching],
+            origins=np.vstack([estimate.contact_positions, estimate.tool_endpoints])[touching],
             arrows=_ARROW_LENGTH * forces / np.sqrt(self._body.weight * newtons + 1e-9)[:, None],
             newtons=newtons,
         )

@@ -8,7 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from hoi_estimation.display.palette import DOUBT, MIDDLE, NIGHT, SLATE, Colour, contact_colour, mix
+from hoi_estimation.display.palette import (
+    DOUBT,
+    MIDDLE,
+    NIGHT,
+    SLATE,
+    TOOL,
+    Colour,
+    contact_colour,
+    mix,
+)
 from hoi_estimation.formats.summary_file import Doubt
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.estimate import Trajectory
@@ -21,13 +30,14 @@ _PANELS = {"Feet": ("sole", "toes"), "Knees": ("knee",), "Hands": ("hand",), "Ne
 
 def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt]) -> None:
     """Write the picture. Parts of the body that never touch anything get no panel."""
-    touched = np.flatnonzero(trajectory.contact_states.any(axis=0))
+    touched = np.flatnonzero(trajectory.contact_states.any(axis=0)).tolist()
     panels = {
         title: contacts
         for title, parts in _PANELS.items()
         if (contacts := [k for k in touched if CONTACT_NAMES[k].endswith(parts)])
     }
-    heights = [2.3, *[1.8] * len(panels), 2.0]
+    rests = bool((trajectory.tool_ground_forces[..., 2] > 0).any())
+    heights = [2.3, *[1.8] * (len(panels) + rests), 2.0]
     figure = Figure(
         figsize=(11, sum(heights) + 0.8),
         dpi=120,
@@ -39,6 +49,10 @@ def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt])
     for axes, (title, contacts) in zip(rows[1:], panels.items(), strict=False):
         _plot_contacts(axes, trajectory, contacts)
         _finish(axes, title, trajectory)
+    if rests:
+        on_tool = np.linalg.norm(trajectory.tool_ground_forces.sum(axis=1), axis=1)
+        _curve(rows[-2], trajectory.time, on_tool, "both ends", TOOL)
+        _finish(rows[-2], "Ground on the tool", trajectory)
     _plot_states(rows[-1], trajectory)
 
     doubtful = np.zeros(len(trajectory), bool)
@@ -47,14 +61,12 @@ def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt])
     edges = _edges(trajectory.time)
     for axes in rows:
         _plain(axes)
-        spans = [(edges[first], edges[last + 1] - edges[first]) for first, last in runs(doubtful)]
-        shade = {"color": _rgb(DOUBT), "alpha": 0.1, "linewidth": 0, "zorder": 0}
-        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), **shade)
+        for first, last in runs(doubtful):
+            axes.axvspan(edges[first], edges[last + 1], fc=_rgb(DOUBT), alpha=0.1, zorder=0)
     if doubts:
         kinds = ", ".join(dict.fromkeys(doubt.kind.replace("_", " ") for doubt in doubts))
         rows[0].set_title(f"Shaded, in doubt: {kinds}", loc="right", size=9, color=_rgb(DOUBT))
     rows[-1].set(xlabel="Time (s)", xlim=(edges[0], edges[-1]))
-    figure.align_ylabels()
     figure.savefig(path)
 
 
@@ -64,12 +76,7 @@ def _plot_total(axes: Axes, trajectory: Trajectory) -> None:
     _curve(axes, time, total[:, 2], "vertical", mix(NIGHT, SLATE, 0.3))
     axes.plot(time, np.hypot(*total[:, :2].T), color="#14a38b", linewidth=1.3, label="horizontal")
     axes.plot(time, unexplained, color=_rgb(DOUBT), linewidth=1, label="unexplained")
-    scene = trajectory.scene
-    if scene.tool != "none":
-        weight = scene.tool_mass * GRAVITY
-        label = f"tool's weight, {weight:.0f} N"
-        axes.axhline(weight, color="#9b59d0", linestyle=":", linewidth=1, label=label)
-    _finish(axes, "All contacts together", trajectory)
+    _finish(axes, "All contacts on the person", trajectory)
 
 
 def _plot_contacts(axes: Axes, trajectory: Trajectory, contacts: Sequence[int]) -> None:
@@ -80,6 +87,10 @@ def _plot_contacts(axes: Axes, trajectory: Trajectory, contacts: Sequence[int]) 
         name = CONTACT_NAMES[contact]
         shown = np.where(near, force, np.nan)
         _curve(axes, trajectory.time, shown, name.replace("_", " "), contact_colour(name))
+    if trajectory.contact_on_tool[:, contacts].any():
+        weight = trajectory.scene.tool_mass * GRAVITY
+        label = f"tool's weight, {weight:.0f} N"
+        axes.axhline(weight, color=_rgb(TOOL), linestyle=":", linewidth=1.3, label=label)
 
 
 def _plot_states(axes: Axes, trajectory: Trajectory) -> None:
@@ -88,8 +99,8 @@ def _plot_states(axes: Axes, trajectory: Trajectory) -> None:
         on_tool = trajectory.contact_on_tool[:, row]
         for flags, hatch in ((trajectory.contact_states[:, row] & ~on_tool, ""), (on_tool, "////")):
             spans = [(edges[first], edges[last + 1] - edges[first]) for first, last in runs(flags)]
-            style = {"facecolor": _rgb(contact_colour(name)), "edgecolor": "white", "linewidth": 0}
-            axes.broken_barh(spans, (row - 0.36, 0.72), hatch=hatch, **style)
+            fill = _rgb(contact_colour(name))
+            axes.broken_barh(spans, (row - 0.36, 0.72), hatch=hatch, fc=fill, ec="white", lw=0)
     axes.set_yticks(range(len(CONTACT_NAMES)), [name.replace("_", " ") for name in CONTACT_NAMES])
     axes.set_ylim(len(CONTACT_NAMES) - 0.4, -0.6)
     hatched = " (hatched: with the tool)" if trajectory.contact_on_tool.any() else ""

@@ -12,7 +12,15 @@ import rerun as rr
 import rerun.blueprint as layout
 
 from hoi_estimation.display.figure import Sculptor
-from hoi_estimation.display.palette import CONTACT, DOUBT, FORCE, NIGHT, SLATE, contact_colour
+from hoi_estimation.display.palette import (
+    CONTACT,
+    DOUBT,
+    FORCE,
+    NIGHT,
+    SLATE,
+    Colour,
+    contact_colour,
+)
 from hoi_estimation.display.recorded_robot import log_robot
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.summary_file import Doubt
@@ -159,7 +167,10 @@ def _log_plots(stream: rr.RecordingStream, trajectory: Trajectory) -> None:
     torques = np.linalg.norm(trajectory.joint_torques.reshape(len(trajectory), -1, 3), axis=2).T
     weight = np.full(len(trajectory), trajectory.scene.mass * GRAVITY)
     unexplained = np.linalg.norm(trajectory.residual_wrench[:, :3], axis=1)
-    series = [("forces/body_weight", weight, SLATE), ("forces/unexplained", unexplained, DOUBT)]
+    series: list[tuple[str, Floats, Colour | None]] = [
+        ("forces/body_weight", weight, SLATE),
+        ("forces/unexplained", unexplained, DOUBT),
+    ]
     for index in np.flatnonzero(trajectory.contact_states.any(axis=0)):
         name = CONTACT_NAMES[index]
         series.append((f"forces/{name}", forces[index], contact_colour(name)))

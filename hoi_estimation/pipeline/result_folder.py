@@ -2,7 +2,7 @@
 
 import hashlib
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -55,10 +55,13 @@ def write_measurements(
     draft: Path, job: Job, inputs: Inputs, observations: Sequence[Observation]
 ) -> None:
     """Write each file, unless the one in the folder is the user's input to this job."""
-    writers = {"keypoints": write_keypoints, "contacts": write_contacts}
-    for kind, write in (
-        writers | {"endpoints": write_endpoints} if inputs.tool else writers
-    ).items():
+    writers: dict[str, Callable[..., None]] = {
+        "keypoints": write_keypoints,
+        "contacts": write_contacts,
+    }
+    if inputs.tool:
+        writers["endpoints"] = write_endpoints
+    for kind, write in writers.items():
         if not _is_input(job.output / f"{kind}.csv", job):
             values = [getattr(seen, kind) for seen in observations]
             write(draft / f"{kind}.csv", values, inputs.footage)
