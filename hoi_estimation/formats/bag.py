@@ -108,7 +108,7 @@ class Bag(Source):
             )
         taken, received = (np.array(times) - times[0]).T
         if (np.diff(taken) > 0).all():
-            self.stamps = taken / 1e9
+            self.origin, self.stamps = times[0][0], taken / 1e9
         elif (np.diff(received) > 0).all():
             self.stamps = received / 1e9
             self.notes.append("The images' stamps do not rise: the times of recording were used.")

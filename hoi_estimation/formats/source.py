@@ -21,6 +21,8 @@ class Source(ABC):
         self.path = path
         self.stamps: Floats | None = None
         """Each image's time in seconds, strictly rising, where the source knows it."""
+        self.origin = 0
+        """The ROS time in nanoseconds that `stamps` count from, in a bag with usable stamps."""
         self.names: list[str] = []
         """Each image's file name, where it has one."""
         self.orientation = Orientation()

@@ -132,6 +132,7 @@ def test_a_bag_gives_frames_stamps_and_camera(tmp_path, storage):
         footage = open_footage(path)
         assert [number_of(frame.image) for frame in footage] == [0, 1, 2, 3]
         assert footage.times == pytest.approx(np.arange(4) / 32)
+        assert footage.source.origin == 1_700_000_000 * 10**9
         assert footage.camera.matrix.ravel() == pytest.approx(K)
     (bag / "metadata.yaml").unlink()
     assert [number_of(frame.image) for frame in open_footage(bag, start=0.05)] == [2, 3]
