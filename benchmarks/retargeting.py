@@ -157,9 +157,7 @@ def main() -> None:
         pooled = [np.concatenate(found[key]) for found in samples.values()]
         print(f"| {title} | {' | '.join(f'{reduce(x):.2f}' if len(x) else '' for x in pooled)} |")
     mean, slow = np.mean(seconds), np.percentile(seconds, 95)
-    print(
-        f"\nCausal retargeter: {1e3 * mean:.1f} ms a frame ({1e3 * slow:.1f} ms at the 95th centile)"
-    )
+    print(f"\nCausal retargeter: {1e3 * mean:.1f} ms a frame (95% under {1e3 * slow:.1f})")
     if arguments.video:
         reference = mediapipe_seconds(arguments.video)
         print(f"MediaPipe: {1e3 * reference:.1f} ms a frame; ratio {mean / reference:.2f}")

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from hoi_estimation.cli.terminal import console
+
 
 def retarget(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result of `hoi estimate`")],
@@ -20,5 +22,6 @@ def retarget(
     humanoid = load_robot(robot)  # First, since it names a missing extra.
     from hoi_estimation.retargeting.results import describe, motion_path, retarget_result
 
-    motion = retarget_result(folder, humanoid, tool_mass)
+    with console(stderr=True).status(f"Retargeting to {humanoid.name}"):
+        motion = retarget_result(folder, humanoid, tool_mass)
     typer.echo(f"{describe(motion)}\nWrote {motion_path(folder, humanoid)}")

@@ -14,12 +14,12 @@ from hoi_estimation.model.skeleton import GRAVITY
 from hoi_estimation.retargeting.motion import RATE
 from hoi_estimation.retargeting.path import Path
 from hoi_estimation.retargeting.robot import SOLES
-from hoi_estimation.retargeting.rows import widened
+from hoi_estimation.retargeting.rows import smoothed, widened
 
 _SHIFT, _ACCELERATION = 0.2, 2.0
 """In m and m/s²: these cost as much as a centre of pressure at the edge of the support."""
-_RECOVERY = 0.3
-"""In s, around a flight or a hang."""
+_RECOVERY, _JITTER = 0.3, 0.05
+"""In s: the time around a flight or a hang, and the smoothing of forces."""
 
 
 def on_foot(path: Path) -> Flags:
@@ -32,7 +32,7 @@ def balanced_centres(path: Path) -> tuple[Floats, Floats]:
     """(T, 2) each: where the robot's centre of mass should be, and how far that is from now."""
     model, data, count = path.robot.model, path.scratch, len(path)
     centres = np.array([pin.centerOfMass(model, data, q[:-7]).copy() for q in path.q])
-    wrenches, _ = path.demands()
+    wrenches = smoothed(path.demands()[0], _JITTER)
     support = np.maximum(wrenches[:, 2], 0.3 * GRAVITY * path.robot.mass)
     pressure = wrenches[:, [4, 3]] * (-1, 1) / support[:, None]
 
@@ -51,4 +51,5 @@ def balanced_centres(path: Path) -> tuple[Floats, Floats]:
     weighted = effect.T @ sparse.bsr_matrix((precisions, np.arange(count), np.arange(count + 1)))
     cost = identity / _SHIFT**2 + acceleration.T @ acceleration / _ACCELERATION**2
     shifts = spsolve((weighted @ effect + cost).tocsc(), weighted @ (middles - pressure).ravel())
-    return centres[:, :2] + shifts.reshape(-1, 2), shifts.reshape(-1, 2)
+    shifts = shifts.reshape(-1, 2).clip(-_SHIFT, _SHIFT)
+    return smoothed(centres[:, :2] + shifts, _JITTER / 2), smoothed(shifts, _JITTER)

@@ -76,8 +76,8 @@ class CausalRetargeter:
         places = np.where(last.gripping & gripping, slid, goal.places)
         if gripping.all():
             first, second = last.places if last.gripping.all() else places
-            places = spread(self._robot, places, second - first)
-        self._length = float(np.linalg.norm(goal.tool[1] - goal.tool[0]))
+            places = spread(self._robot, places, second - first, goal.tool_length)
+        self._length = goal.tool_length
         if self._length > 0:
             self._ik.set_tool(self._length, self._centre * self._length)
         self._last = replace(

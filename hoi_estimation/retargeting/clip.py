@@ -25,7 +25,7 @@ from hoi_estimation.retargeting.timing import source_times
 MAX_DURATION = 600.0
 """In s. Gains take 0.4 MB for each second of the robot's time."""
 _BALANCINGS = 2
-_JITTER = 0.03
+_JITTER, _SETTLE = 0.03, 0.3
 """In s."""
 _BALANCED = 0.05
 """The shortfall of force that a balanced row may have."""
@@ -108,8 +108,7 @@ def _usable_frames(trajectory: Trajectory) -> Indices:
 
 
 def _load(robot: Robot, trajectory: Trajectory, goals: Goal, mass: float | None) -> Load | None:
-    length = float(np.median(np.linalg.norm(goals.tool[:, 1] - goals.tool[:, 0], axis=1)))
-    if length > 0:
+    if (length := goals.tool_length) > 0:
         places = np.where(goals.gripping, goals.places, np.nan)
         return liftable(robot, trajectory.scene, length, places, mass)
     if mass is not None:
@@ -147,6 +146,10 @@ def _smoothed(ik: InverseKinematics, path: Path) -> Path:
         for holds, parts in zip(path.holds, path.parts, strict=True)
     ]
     q = smoothed(path.q, _JITTER)  # Quaternions keep their sign along a path.
+    # The goals stand still at both ends, but joints that they hardly bind can still be creeping.
+    easing = np.cos(np.linspace(0, np.pi / 2, round(_SETTLE * RATE)))[:, None] ** 2
+    for end in (q[: len(easing)], q[::-1][: len(easing)]):
+        end += easing * (end[0] - end)
     return replace(path, q=_projected(ik, replace(path, q=q, holds=pinned)).q)
 
 

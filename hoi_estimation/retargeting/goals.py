@@ -71,6 +71,11 @@ class Goal:
         """Join frames."""
         return cls(**{key: np.array([vars(goal)[key] for goal in goals]) for key in vars(goals[0])})
 
+    @property
+    def tool_length(self) -> float:
+        """NaN with no tool."""
+        return float(np.median(np.linalg.norm(np.diff(self.tool, axis=-2), axis=-1)))
+
     def __getitem__(self, rows: Any) -> "Goal":
         return Goal(**{key: value[rows] for key, value in vars(self).items()})
 
@@ -121,7 +126,7 @@ class Scaling:
         tool = self.scale * estimate.tool_endpoints
         middle, axis = tool.mean(axis=0), unit(tool[1] - tool[0])
         half = np.linalg.norm(tool[1] - middle)
-        places = ((at[HANDS] - middle) @ axis).clip(-half, half)
+        places = ((at[HANDS] - middle) @ axis).clip(CLEARANCE - half, half - CLEARANCE)
         states, on_tool = estimate.contact_states, estimate.contact_on_tool[points.HANDS]
         return Goal(
             hips=at[HIPS].mean(axis=0),
@@ -150,9 +155,9 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)
 
 
-def spread(robot: Robot, places: Floats, order: float) -> Floats:
+def spread(robot: Robot, places: Floats, order: float, length: float) -> Floats:
     """(..., 2) places with room for two fists; the right one is further if `order` is positive."""
-    room = 2 * robot.description.hand_radius + 2 * CLEARANCE
-    sign = 1.0 if order >= 0 else -1.0
-    gap = np.maximum(sign * np.diff(places), room)
-    return places.mean(axis=-1, keepdims=True) + sign * gap * (-0.5, 0.5)
+    fist, sign = robot.description.hand_radius + CLEARANCE, 1.0 if order >= 0 else -1.0
+    half_gap = np.maximum(sign * np.diff(places) / 2, fist)
+    room = np.maximum(length / 2 - 2 * CLEARANCE - half_gap, 0.0)
+    return places.mean(axis=-1, keepdims=True).clip(-room, room) + sign * half_gap * (-1, 1)

@@ -4,6 +4,7 @@ Each step first moves towards the goal, and then back onto the constraints, whos
 was not exact. If that fails the step is shortened. So a frame is as valid as the one before it.
 """
 
+from collections import deque
 from dataclasses import replace
 
 import daqp
@@ -25,12 +26,12 @@ _RANGE_MARGIN, _SPEED_SHARE = 0.03, 0.9
 """What following leaves unused, for refinement and feedback."""
 _TRUST = 0.35
 """In rad or m: the longest step of one iteration."""
-_POSTURE, _DAMPING = 0.2, 0.3
+_POSTURE, _DAMPING, _DOUBT = 0.2, 0.3, 0.7
 _STEADINESS = 0.01
 """In s/rad²: the cost of a joint's speed."""
 _HELD, _LANDED, _GRIPPED = 2e-5, 1e-3, 5e-3
 """In m."""
-_CORRECTIONS, _SETTLING = 6, 12
+_CORRECTIONS, _SETTLING, _REMEMBERED = 6, 12, 8
 
 
 class InverseKinematics:
@@ -42,6 +43,8 @@ class InverseKinematics:
         self.holds = Holds()
         self._model = self.state.model
         self._centre, self._tool_mass, self._thumbs = 0.0, 0.0, np.ones(2)
+        # Two flat faces are nearest now at one edge, now at another, and would rock between them.
+        self._recent: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=_REMEMBERED)
         margin = np.minimum(_RANGE_MARGIN, (robot.upper - robot.lower) / 4)
         self._range = robot.lower + margin, robot.upper - margin
         self._joints = np.eye(self._model.nv)[_JOINT_STEPS]
@@ -55,6 +58,7 @@ class InverseKinematics:
         """Settle on a goal from the rest pose."""
         q = self.q = np.concatenate([self.robot.rest, [0, 0, 0, 0, 0, 0, 1]])
         q[JOINTS] = q[JOINTS].clip(*self._range)
+        self._recent.clear()
         hips = self.robot.world_from_parts(self.robot.rest)[HIPS, 2, 3].mean()
         q[:3] = *goal.hips[:2], q[2] + max(goal.hips[2] - hips, 0)
         q[3:7] = pin.Quaternion(tasks.heading(goal.rotations[2])).coeffs()
@@ -82,7 +86,7 @@ class InverseKinematics:
         stride = pin.difference(self._model, before, self.q)
         for share in (1.0, 0.3, 0.1):
             self._move_to(pin.integrate(self._model, before, share * stride))
-            if self._correct(bounds, CLEARANCE):
+            if self._correct(bounds, CLEARANCE / 2):
                 break
         else:
             self._move_to(before)
@@ -95,6 +99,7 @@ class InverseKinematics:
         q = q.copy()
         q[JOINTS] = q[JOINTS].clip(*bounds)
         self.holds = holds
+        self._recent.clear()
         self._move_to(q)
         self._correct(bounds, CLEARANCE / 4)
 
@@ -120,16 +125,21 @@ class InverseKinematics:
         ]
         if np.isfinite(goal.tool).all():
             rows += tasks.tool_rows(self.state, goal, self._thumbs)
-        return rows
+        # Levenberg and Marquardt: the further the goal, the less its linearisation is worth.
+        doubt = _DOUBT * np.sqrt(sum(errors @ errors for _, errors in rows))
+        return [*rows, (doubt * self._joints, np.zeros_like(angles))]
 
     def _correct(self, bounds: Floats, clearance: float) -> bool:
-        """Take the shortest steps onto the constraints. Says whether they are met."""
+        """Take the shortest steps onto the constraints. Says whether they are met.
+
+        A gap that asked for all of CLEARANCE here would keep the contacts from settling.
+        """
         carrying = bool(self.holds.gripping.any())
         for remaining in range(_CORRECTIONS, -1, -1):
             rows, gaps = tasks.hold_rows(self.state, self.holds), self.state.gaps()
             if (
                 max(abs(errors).max() for _, errors in rows) < HOLD * _HELD
-                and gaps.distances[carrying | ~gaps.with_tool].min(initial=1) > clearance / 4
+                and gaps.distances[carrying | ~gaps.with_tool].min(initial=1) > clearance / 2
                 and self.state.sole_corners()[..., 2].min() > -_LANDED
             ):
                 return True
@@ -150,8 +160,16 @@ class InverseKinematics:
         gaps = gaps or self.state.gaps()
         heights, lifts = self.state.sole_heights()
         free, counted = ~self.holds.fixed[:2].repeat(4), carrying | ~gaps.with_tool
-        normals = np.concatenate([lifts[free], gaps.jacobians[counted]])
-        needs = np.concatenate([-heights[free], clearance - gaps.distances[counted]])
+        lacking = clearance - gaps.distances[counted]
+        # Opening a gap a little too small is not urgent, and can take a long step.
+        urgent = lacking - 0.75 * lacking.clip(0, clearance / 4)
+        walls = [(lifts[free], -heights[free]), (gaps.jacobians[counted], urgent)]
+        for q, jacobians, distances in self._recent:
+            now = distances + jacobians @ pin.difference(self._model, q, self.q)
+            walls.append((jacobians, (clearance - now).clip(max=0)))
+        normals, needs = (np.concatenate(parts) for parts in zip(*walls, strict=True))
+        near = counted & (gaps.distances < 2 * CLEARANCE)
+        self._recent.append((self.q, gaps.jacobians[near], gaps.distances[near]))
 
         least, most = np.full((2, self._model.nv), [[-_TRUST], [_TRUST]])
         least[_JOINT_STEPS], most[_JOINT_STEPS] = (bounds - self.q[JOINTS]).clip(-_TRUST, _TRUST)

@@ -4,13 +4,19 @@ A configuration here is the robot's q followed by the tool's pose.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import mujoco
 import numpy as np
 import pinocchio as pin
 
 from hoi_estimation.model.arrays import Flags, Floats, Indices
-from hoi_estimation.retargeting.mujoco_model import Coordinates, build_spec, set_tool_length
+from hoi_estimation.retargeting.mujoco_model import (
+    CLEARANCE,
+    Coordinates,
+    build_spec,
+    set_tool_length,
+)
 from hoi_estimation.retargeting.robot import HANDS, PARTS, SOLES, Robot
 
 TOOL = len(PARTS)
@@ -43,7 +49,7 @@ class Kinematics:
 
     def __init__(self, robot: Robot) -> None:
         self.robot, self.model = robot, with_tool(robot)
-        self._data = self.model.createData()
+        self._data, self.tool_length = self.model.createData(), 0.0
         self._frames = [*robot.part_frames, self.model.nframes - 1]
         self.joints = np.array([self.model.frames[i].parentJoint for i in self._frames])
         self._moved_by = np.zeros((self.model.njoints, 1, self.model.nv))
@@ -55,14 +61,22 @@ class Kinematics:
 
         self._shapes = build_spec(robot).compile()
         self._shapes.geom_margin = _SIGHT / 2
-        self._shapes.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MULTICCD.value
         self._scene = mujoco.MjData(self._shapes)
         at = Coordinates(robot, self._shapes)
         self._shape_q = np.concatenate([at.robot_q, at.tool_q])
         self._shape_joints = at.joint_of_body[self._shapes.geom_bodyid]
 
+        # Links that are built close together are given less room: their gaps count for more.
+        self._magnified = np.ones((self._shapes.ngeom,) * 2)
+        self._scene.qpos[at.robot_q] = robot.rest
+        contacts = self._collide()
+        factors = 4 * CLEARANCE / contacts.dist.clip(CLEARANCE / 2)
+        links = self._shape_joints[contacts.geom].min(axis=1) > 0
+        np.maximum.at(self._magnified, tuple(contacts.geom[links].T), factors[links])
+
     def set_tool_length(self, length: float) -> None:
-        """For collisions."""
+        """For collisions and grips."""
+        self.tool_length = length
         set_tool_length(self._shapes, length)
 
     def update(self, q: Floats) -> None:
@@ -114,19 +128,23 @@ class Kinematics:
     def gaps(self) -> Gaps:
         """Among links, tool and ground; but not between feet and ground."""
         self._scene.qpos[self._shape_q] = self._q
-        mujoco.mj_kinematics(self._shapes, self._scene)
-        mujoco.mj_collision(self._shapes, self._scene)
-        contacts = self._scene.contact
+        contacts = self._collide()
         first, second = self._shape_joints[contacts.geom].T
         left, right = self.joints[SOLES]
         kept = (first != 0) | ((second != left) & (second != right))  # The ground comes first.
         first, second, points = first[kept], second[kept], contacts.pos[kept]
         apart = self.linear(second, points) - self.linear(first, points)
+        factors = self._magnified[tuple(contacts.geom[kept].T)]
         return Gaps(
-            contacts.dist[kept],
-            np.einsum("pi,pij->pj", contacts.frame[kept, :3], apart),
+            factors * contacts.dist[kept],
+            np.einsum("p,pi,pij->pj", factors, contacts.frame[kept, :3], apart),
             np.maximum(first, second) == self.joints[TOOL],
         )
+
+    def _collide(self) -> Any:
+        mujoco.mj_kinematics(self._shapes, self._scene)
+        mujoco.mj_collision(self._shapes, self._scene)
+        return self._scene.contact
 
 
 def _crossed(vectors: Floats) -> Floats:

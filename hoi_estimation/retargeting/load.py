@@ -55,7 +55,7 @@ def liftable(robot: Robot, scene: Scene, length: float, places: Floats, mass: fl
             _STRENGTH * _weakest_arm_torque(robot) * np.isfinite(held).sum(axis=1).max(initial=1)
         )
         mass = min(
-            scene.tool_mass * robot.mass / scene.mass,
+            (scene.tool_mass if scene.tool_mass > 0 else kind.mass) * robot.mass / scene.mass,
             robot.description.payload,
             strength / (GRAVITY * (lever + _wrist_to_grip(robot))),
         )

@@ -128,7 +128,8 @@ def _steady_places(robot: Robot, goals: Goal, sliding: bool) -> Floats:
             for grip in runs(goals.gripping[:, side]):
                 places[grip, side] = np.median(places[grip, side])
     for both in runs(goals.gripping.all(axis=1)):
-        places[both] = spread(robot, places[both], float(np.median(np.diff(places[both]))))
+        order = float(np.median(np.diff(places[both])))
+        places[both] = spread(robot, places[both], order, goals.tool_length)
     return smoothed(places, _JITTER)
 
 

@@ -62,7 +62,14 @@ class Robot:
         self.part_frames = self._add_parts()
         """The index in `model.frames` of each of PARTS."""
         self._data = self.model.createData()
-        self.rest[2] = -self.world_from_parts(self.rest)[SOLES, 2, 3].min()
+        left, right = self.world_from_parts(self.rest)[SOLES, :3, 3]
+        if left[1] <= right[1] or abs(left[2] - right[2]) > 0.01 or left[2] > -0.1:
+            raise InputError(
+                f"{path}: at rest the left sole is at {left.round(2)} m from the root and the "
+                f"right at {right.round(2)}. Correct foot, sole or rest: they should be level, "
+                "below the root, with the left one further along y."
+            )
+        self.rest[2] = -min(left[2], right[2])
 
         length, width = description.sole_size
         corners = [(x * length / 2, y * width / 2, 0) for x in (1, -1) for y in (1, -1)]

@@ -20,11 +20,12 @@ HOLD = 2000.0
 _HIPS = np.array([6.0, 6.0, 8.0])
 _LIMBS = np.repeat([2.0, 4.0, 5.0, 4.0], 2)[:, None]
 _TRUNK = np.repeat([[1.5], [2.0], [0.5]], 3, axis=1)
-_SWINGING, _LANDING = (30.0, 30.0, 30.0), (30.0, 30.0, 300.0)
-_SWINGING_TURN, _LANDING_TURN = (3.0, 3.0, 2.0), (60.0, 60.0, 2.0)
-_CENTRE_OF_MASS, _GRIP, _THUMB, _TOOL_AXIS = 60.0, 60.0, 0.7, 2.0
+_SWINGING, _LANDING = (30.0, 30.0, 30.0), (30.0, 30.0, 600.0)
+_SWINGING_TURN, _LANDING_TURN = (3.0, 3.0, 2.0), (150.0, 150.0, 2.0)
+_CENTRE_OF_MASS, _GRIP, _THUMB, _TOOL_AXIS, _TOOL_HEIGHT = 60.0, 60.0, 0.7, 2.0, 5.0
 _EASY, _STRAIN = 0.6, 60.0
 """The share of a torque limit that costs nothing, and the weight of the excess's square."""
+_MOST_PULL = 25.0
 _CONTACTS = np.array(CONTACT_PARTS)
 
 
@@ -47,14 +48,14 @@ def body_rows(state: Kinematics, goal: Goal) -> list[Rows]:
     landing, limbs = goal.planted[:, None], at[LIMB_ENDS] - at[LIMB_STARTS]
     turn_weights = np.concatenate([np.where(landing, _LANDING_TURN, _SWINGING_TURN), _TRUNK])
     rows = [
-        _weigh(moves[HIPS].mean(axis=0), goal.hips - at[HIPS].mean(axis=0), _HIPS),
-        _weigh(moves[SOLES], soles - at[SOLES], np.where(landing, _LANDING, _SWINGING)),
-        _weigh(moves[LIMB_ENDS] - moves[LIMB_STARTS], goal.limbs - limbs, _LIMBS),
-        _weigh(*_turn(state, TURNED_PARTS, rotations), turn_weights),
+        _pull(moves[HIPS].mean(axis=0), goal.hips - at[HIPS].mean(axis=0), _HIPS),
+        _pull(moves[SOLES], soles - at[SOLES], np.where(landing, _LANDING, _SWINGING)),
+        _pull(moves[LIMB_ENDS] - moves[LIMB_STARTS], goal.limbs - limbs, _LIMBS),
+        _pull(*_turn(state, TURNED_PARTS, rotations), turn_weights),
     ]
     if np.isfinite(goal.centre_of_mass).all():
         centre, jacobian = state.centre_of_mass()
-        rows.append(_weigh(jacobian[:2], goal.centre_of_mass - centre[:2], _CENTRE_OF_MASS))
+        rows.append(_pull(jacobian[:2], goal.centre_of_mass - centre[:2], _CENTRE_OF_MASS))
     return rows
 
 
@@ -62,15 +63,19 @@ def tool_rows(state: Kinematics, goal: Goal, thumbs: Floats) -> list[Rows]:
     """Point the tool as the person does, in fists whose thumbs point along `thumbs` (1 or -1)."""
     tool, middle, axis = state.joints[TOOL:], state.positions[TOOL:], state.rotations[TOOL:, :, 2]
     swings = state.turning(tool, axis)
-    aim = _weigh(swings, unit(goal.tool[1] - goal.tool[0]) - axis, _TOOL_AXIS)
+    aim = _pull(swings, unit(goal.tool[1] - goal.tool[0]) - axis, _TOOL_AXIS)
     if not goal.gripping.any():
-        return [aim, _weigh(state.linear(tool, middle), goal.tool.mean(axis=0) - middle, _GRIP)]
+        return [aim, _pull(state.linear(tool, middle), goal.tool.mean(axis=0) - middle, _GRIP)]
     on, hands = goal.gripping[:, None], state.joints[HANDS]
+    handle = goal.tool.mean(axis=0) + np.outer(goal.places, unit(goal.tool[1] - goal.tool[0]))
+    sinking = (handle - state.positions[HANDS])[:, 2:]
     fists = thumbs[:, None] * state.rotations[HANDS, :, 2]
     return [
         aim,
-        _weigh(*_reach(state, goal.places), _GRIP * on),
-        _weigh(state.turning(hands, fists) - swings, axis - fists, _THUMB * on),
+        _pull(*_reach(state, goal.places), _GRIP * on),
+        # A robot that cannot lean as far as the person crouches to bring the tool as low.
+        _pull(state.linear(hands, state.positions[HANDS])[:, 2:], sinking, _TOOL_HEIGHT * on),
+        _pull(state.turning(hands, fists) - swings, axis - fists, _THUMB * on),
     ]
 
 
@@ -82,8 +87,8 @@ def strength_rows(state: Kinematics, goal: Goal, tool_mass: float) -> list[Rows]
     limits = state.robot.torque_limits
     excess = torques / limits - (torques / limits).clip(-_EASY, _EASY)
     # A weight that rises with the excess comes and goes without a jolt.
-    weights = _STRAIN * abs(excess) * (not goal.hanging.any())
-    return [_weigh(jacobians / limits[:, None], -excess / 2, weights)]
+    weights = _STRAIN * abs(excess).clip(max=0.15) * (not goal.hanging.any())
+    return [_pull(jacobians / limits[:, None], -excess / 2, weights)]
 
 
 def hold_rows(state: Kinematics, holds: Holds) -> list[Rows]:
@@ -94,30 +99,29 @@ def hold_rows(state: Kinematics, holds: Holds) -> list[Rows]:
         _weigh(*_turn(state, _CONTACTS[:2], holds.anchors[:2, :3, :3]), on[:2] / 4),
     ]
     if holds.gripping.any():
-        jacobians, errors = _reach(state, places_of(state))
-        across = state.rotations[TOOL, :, :2]
-        # A grip may be ten times less exact than a foot.
-        rows.append(
-            _weigh(across.T @ jacobians, errors @ across, HOLD / 10 * holds.gripping[:, None])
-        )
+        places, ends = _places(state), state.tool_length / 2
+        jacobians, errors = _reach(state, places.clip(-ends, ends))
+        # A hand may slide, but not off an end; and it may be ten times less exact than a foot.
+        held = np.c_[np.ones((2, 2)), abs(places) > ends] * holds.gripping[:, None]
+        turned = state.rotations[TOOL]
+        rows.append(_weigh(turned.T @ jacobians, errors @ turned, HOLD / 10 * held))
     return rows
 
 
-def places_of(state: Kinematics) -> Floats:
-    """(2,): where the hands are along the tool."""
-    return (state.positions[HANDS] - state.positions[TOOL]) @ state.rotations[TOOL, :, 2]
-
-
 def off_tool(state: Kinematics) -> Floats:
-    """(2,): how far the hands are from the tool's axis."""
-    across = (state.positions[HANDS] - state.positions[TOOL]) @ state.rotations[TOOL, :, :2]
-    return np.linalg.norm(across, axis=1)
+    """(2,): how far the hands are from the tool."""
+    places = _places(state).clip(-state.tool_length / 2, state.tool_length / 2)
+    return np.linalg.norm(_reach(state, places)[1], axis=1)
 
 
 def heading(rotation: Floats) -> Floats:
     """The nearest turn about the vertical."""
     yaw = np.arctan2(rotation[1, 0] - rotation[0, 1], rotation[0, 0] + rotation[1, 1])
     return pin.rpy.rpyToMatrix(0.0, 0.0, yaw)
+
+
+def _places(state: Kinematics) -> Floats:
+    return (state.positions[HANDS] - state.positions[TOOL]) @ state.rotations[TOOL, :, 2]
 
 
 def _reach(state: Kinematics, places: Floats) -> Rows:
@@ -130,6 +134,13 @@ def _reach(state: Kinematics, places: Floats) -> Rows:
 def _turn(state: Kinematics, parts: Indices, rotations: Floats) -> Rows:
     turns = rotations @ state.rotations[parts].transpose(0, 2, 1)
     return state.angular(state.joints[parts]), np.array([pin.log3(turn) for turn in turns])
+
+
+def _pull(jacobians: Floats, errors: Floats, weights: Floats | float) -> Rows:
+    """With Huber's weights, so that a goal out of reach cannot wrench the whole body."""
+    return _weigh(
+        jacobians, errors, np.minimum(weights, np.sqrt(_MOST_PULL / (abs(errors) + 1e-9)))
+    )
 
 
 def _weigh(jacobians: Floats, errors: Floats, weights: Floats | float) -> Rows:
