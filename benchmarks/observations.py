@@ -1,0 +1,38 @@
+"""Perception's results, kept in a folder so that a benchmark can run the estimator again."""
+
+from contextlib import closing
+from pathlib import Path
+
+from hoi_estimation.formats import measurement_files
+from hoi_estimation.formats.footage import Footage
+from hoi_estimation.formats.keypoint_files import read_keypoints, write_keypoints
+from hoi_estimation.model.observation import Observation
+from hoi_estimation.model.tool import Tool
+from hoi_estimation.perception.pipeline import Perception, observe_clip
+from hoi_estimation.settings import Settings
+
+
+def observe(
+    footage: Footage, settings: Settings, tool: Tool | None, folder: Path, online: bool = False
+) -> list[Observation]:
+    """Each stage whose file is in the folder is read, not run."""
+    person, ends, contacts = (folder / f"{n}.csv" for n in ("keypoints", "endpoints", "contacts"))
+    if not (person.exists() and ends.exists() and contacts.exists()):
+        if online:
+            with closing(Perception(settings, tool)) as perception:
+                found = [
+                    o for frame in footage for o in perception.push(frame)
+                ] + perception.flush()
+        else:
+            kept = read_keypoints(person, footage) if person.exists() else None
+            found = observe_clip(footage, settings, tool, kept)
+        folder.mkdir(parents=True, exist_ok=True)
+        write_keypoints(person, [o.keypoints for o in found], footage)
+        measurement_files.write_endpoints(ends, [o.endpoints for o in found], footage)
+        measurement_files.write_contacts(contacts, [o.contacts for o in found], footage)
+    keypoints, endpoints = (
+        read_keypoints(person, footage),
+        measurement_files.read_endpoints(ends, footage),
+    )
+    states = measurement_files.read_contacts(contacts, footage, tool)
+    return list(map(Observation, keypoints, endpoints, states))
