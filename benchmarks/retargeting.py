@@ -54,6 +54,7 @@ def plain_ik(robot: Robot, trajectory: Trajectory) -> Played:
         tasks.append(pink.FrameTask(f"hoi_{part}", placed, 0.3 * (index in TURNED_PARTS)))
     posture = pink.PostureTask(0.02)
     posture.set_target(robot.rest)
+    ranges = robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:]
     limits = [pink.limits.ConfigurationLimit(robot.model)]
     state, q = pink.Configuration(robot.model, robot.model.createData(), robot.rest), []
     joints = [JOINT_NAMES.index(part) if part in JOINT_NAMES else 0 for part in PARTS]
@@ -70,7 +71,7 @@ def plain_ik(robot: Robot, trajectory: Trajectory) -> Played:
         for _ in range(3 if q else 30):
             step = pink.solve_ik(state, [*tasks, posture], 1.0, "daqp", 1e-2, limits)
             state.integrate_inplace(step, 1.0)
-        q.append(state.q)
+        q.append(np.concatenate([state.q[:7], state.q[7:].clip(*ranges)]))
     times = trajectory.time[frames]
     tool = scaling.scale * trajectory.tool_endpoints[frames]
     return Played(times, times, np.array(q), persons_contacts(trajectory, times)[0], tool)
@@ -112,8 +113,9 @@ def replay(robot: Robot, motion: RobotMotion) -> str:
     rollout = play(robot, motion)
     error = np.degrees(abs(rollout.q - motion.q[: len(rollout.q)])[:, 7:].mean())
     fate = f"stands, {error:.1f}°" if rollout.fell_at is None else f"falls at {rollout.fell_at:.1f}"
-    if (motion.contact_states & ~motion.contact_on_tool)[:, 2:].any():
-        fate += " (needs a handhold)"
+    fixed = motion.contact_states & ~motion.contact_on_tool
+    if (motion.contact_positions[fixed, 2] > 0.01).any():
+        fate += " (needs a bar or a step)"
     return (
         f"{np.ptp(motion.source_time):.1f} | {motion.time[-1]:.1f} | {motion.tool_mass:.2f} | "
         f"{100 * motion.followed.mean():.0f} | {100 * motion.balanced.mean():.0f} | {fate}"

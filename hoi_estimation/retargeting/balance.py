@@ -34,7 +34,8 @@ def balanced_centres(path: Path) -> tuple[Floats, Floats]:
     centres = np.array([pin.centerOfMass(model, data, q[:-7]).copy() for q in path.q])
     wrenches = smoothed(path.demands()[0], _JITTER)
     support = np.maximum(wrenches[:, 2], 0.3 * GRAVITY * path.robot.mass)
-    pressure = wrenches[:, [4, 3]] * (-1, 1) / support[:, None]
+    floor = path.parts[:, SOLES, 2, 3].min(axis=1)
+    pressure = (wrenches[:, [4, 3]] * (-1, 1) + floor[:, None] * wrenches[:, :2]) / support[:, None]
 
     corners = path.robot.sole_corners @ path.parts[:, SOLES, :2, :3].transpose(0, 1, 3, 2)
     corners += path.parts[:, SOLES, None, :2, 3]
@@ -45,7 +46,7 @@ def balanced_centres(path: Path) -> tuple[Floats, Floats]:
 
     change = sparse.eye(count - 1, count, 1) - sparse.eye(count - 1, count)
     acceleration = sparse.kron(-(change.T @ change) * RATE**2, np.eye(2))
-    pendulum = (centres[:, 2] * path.robot.mass / support).repeat(2)
+    pendulum = ((centres[:, 2] - floor) * path.robot.mass / support).repeat(2)
     identity = sparse.eye(2 * count)
     effect = identity - sparse.diags(pendulum) @ acceleration
     weighted = effect.T @ sparse.bsr_matrix((precisions, np.arange(count), np.arange(count + 1)))

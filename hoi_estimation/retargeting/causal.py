@@ -10,8 +10,9 @@ from hoi_estimation.retargeting.ik import InverseKinematics
 from hoi_estimation.retargeting.kinematics import TOOL
 from hoi_estimation.retargeting.load import kind_of
 from hoi_estimation.retargeting.motion import RobotPose, endpoints_of
-from hoi_estimation.retargeting.plan import LEAST_LIFT, LEAST_STEP, LET_GO
+from hoi_estimation.retargeting.plan import LEAST_LIFT, LEAST_STEP, LET_GO, RAISED
 from hoi_estimation.retargeting.robot import Robot
+from hoi_estimation.retargeting.tasks import Holds
 
 _LONGEST_GAP = 1.0
 _RESCALE_EVERY = 1.0
@@ -47,7 +48,8 @@ class CausalRetargeter:
         self._rescale(estimate)
         self._last = goal = self._scaling.goal(estimate)
         self._drift, self._footprints = np.zeros(3), goal.soles
-        self._drift[2] = -goal.lift[goal.planted].min() if goal.planted.any() else 0.0
+        self._drift[2] = -goal.lift.min() if goal.planted.any() else 0.0
+        self._ik.holds = Holds()
         self._ik.start(self._steadied(goal, 0.0))
 
     def _follow(self, estimate: Estimate, elapsed: float) -> None:
@@ -57,7 +59,7 @@ class CausalRetargeter:
         if (down := holds.fixed[:2] & goal.planted).any():
             # The robot's feet cannot slide as the person's seem to, so its world slides instead.
             drift = (holds.anchors[:2, :3, 3] - goal.soles)[down].mean(axis=0)
-            drift[2] = -goal.lift[down].min()
+            drift[2] = (holds.anchors[:2, 2, 3] - goal.lift)[down].max()
             self._drift += (drift - self._drift) * min(elapsed / _DRIFT_TIME, 1.0)
         self._ik.follow(self._steadied(goal, elapsed), elapsed)
 
@@ -69,7 +71,11 @@ class CausalRetargeter:
         last = self._last
         self._footprints = np.where(goal.planted[:, None], goal.soles, self._footprints)
         stays = np.linalg.norm(goal.soles - self._footprints, axis=1) < LEAST_STEP / 2
-        planted = goal.planted | (last.planted & stays & (goal.lift + self._drift[2] < LEAST_LIFT))
+        lift = goal.lift + self._drift[2]
+        planted = goal.planted | (last.planted & stays & (lift - last.floor < LEAST_LIFT))
+        floor = np.where(
+            self._ik.holds.fixed[:2] & last.planted, last.floor, lift * (lift > RAISED)
+        )
         gripping = goal.gripping | (last.gripping & (goal.off_tool < LET_GO) & ~goal.hanging)
 
         slid = last.places + (goal.places - last.places) * min(elapsed / _SLIDE_TIME, 1.0)
@@ -85,6 +91,7 @@ class CausalRetargeter:
             hips=goal.hips + self._drift,
             soles=goal.soles + self._drift,
             tool=goal.tool + self._drift,
+            floor=floor,
             planted=planted,
             gripping=gripping,
             places=places,

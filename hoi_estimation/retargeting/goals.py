@@ -47,6 +47,8 @@ class Goal:
     """(2, 3)."""
     lift: Floats
     """(2,): the height of each foot's lowest point."""
+    floor: Floats
+    """(2,): the height of what each planted foot stands on."""
     rotations: Floats
     """(5, 3, 3) of TURNED_PARTS."""
     limbs: Floats
@@ -58,7 +60,7 @@ class Goal:
     off_tool: Floats
     """(2,): each hand's distance from the tool."""
     planted: Flags
-    """(2,): feet on the ground."""
+    """(2,): feet on the ground, or on a step."""
     hanging: Flags
     """(2,): hands on something fixed."""
     gripping: Flags
@@ -132,6 +134,7 @@ class Scaling:
             hips=at[HIPS].mean(axis=0),
             soles=self._apart(soles, turned[PELVIS]),
             lift=at[SOLES, 2] + self.scale * vertices.min(axis=1),
+            floor=np.zeros(2),
             rotations=turned[TURNED_PARTS],
             limbs=np.concatenate([thighs, upper_arms, upper_arms + forearms + palms, palms]),
             tool=tool,

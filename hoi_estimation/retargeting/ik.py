@@ -187,7 +187,7 @@ class InverseKinematics:
     def _make_contacts(self, goal: Goal) -> None:
         """A contact holds from the frame in which the robot really makes it."""
         state, holds = self.state, self.holds
-        landed = abs(state.sole_corners()[..., 2]).max(axis=1) < _LANDED
+        landed = abs(state.sole_corners()[..., 2] - goal.floor[:, None]).max(axis=1) < _LANDED
         fixed = holds.fixed | np.concatenate([goal.planted & landed, goal.hanging])
         anchors = np.where(holds.fixed[:, None, None], holds.anchors, state.frames[CONTACT_PARTS])
         gripping = holds.gripping | (goal.gripping & (tasks.off_tool(state) < _GRIPPED))

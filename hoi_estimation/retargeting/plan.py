@@ -14,6 +14,8 @@ from hoi_estimation.retargeting.tasks import heading
 
 LEAST_STEP, LEAST_LIFT = 0.12, 0.05
 """In m: a foot that goes neither this far nor this high has not stepped."""
+RAISED = 0.12
+"""In m: a planted foot that is higher stands on something, and does not just float."""
 LET_GO = 0.12
 """In m: a hand that stays nearer to the tool has not let go."""
 _FLICKER, _BLEND, _JITTER = 0.1, 0.2, 0.04
@@ -90,8 +92,12 @@ def _without_drift(goals: Goal) -> Goal:
     slides = (np.diff(goals.soles, axis=0) * down[..., None]).sum(axis=1)
     drift = np.zeros_like(goals.hips)
     drift[1:] = np.cumsum(slides / down.sum(axis=1, keepdims=True).clip(1), axis=0)
-    lowest = np.where(goals.planted, goals.lift, np.inf).min(axis=1)
-    drift[:, 2] = bridged(lowest, goals.planted.any(axis=1))
+    grounded = goals.planted.copy()
+    for side in range(2):
+        for stance in runs(goals.planted[:, side]):
+            height = np.median(goals.lift[stance, side]) - max(goals.lift.min(), 0)
+            grounded[stance, side] = height < RAISED
+    drift[:, 2] = bridged(np.where(grounded, goals.lift, np.inf).min(axis=1), grounded.any(axis=1))
     drift = smoothed(drift, _JITTER)[:, None]
     return replace(
         goals,
@@ -106,6 +112,7 @@ def _with_footprints(goals: Goal) -> Goal:
     """Give each stance one place, which the foot leaves and reaches smoothly from above."""
     soles, rotations, rows = goals.soles.copy(), goals.rotations.copy(), np.arange(len(goals))
     soles[..., 2] = np.maximum(soles[..., 2], _SWING_HEIGHT)
+    floor = goals.floor.copy()
     for side in range(2):
         stances = runs(goals.planted[:, side])
         for index, stance in enumerate(stances):
@@ -114,11 +121,12 @@ def _with_footprints(goals: Goal) -> Goal:
             arriving = (stance.start - rows) / min(_BLEND * RATE, 0.6 * (stance.start - lifted))
             leaving = (rows - stance.stop + 1) / min(_BLEND * RATE, 0.6 * (lands - stance.stop + 1))
             share = (1 + np.cos(np.pi * np.maximum(arriving, leaving).clip(0, 1)))[:, None] / 2
-            place = np.median(goals.soles[stance, side], axis=0) * (1, 1, 0)
+            place, height = (np.median(x[stance, side], axis=0) for x in (goals.soles, goals.lift))
+            floor[stance, side] = place[2] = height if height > RAISED else 0.0
             flat = heading(goals.rotations[stance, side].mean(axis=0))
             soles[:, side] += share * (place - soles[:, side])
             rotations[:, side] += share[..., None] * (flat - rotations[:, side])
-    return replace(goals, soles=soles, rotations=_orthonormal(rotations))
+    return replace(goals, soles=soles, floor=floor, rotations=_orthonormal(rotations))
 
 
 def _steady_places(robot: Robot, goals: Goal, sliding: bool) -> Floats:

@@ -44,7 +44,7 @@ def body_rows(state: Kinematics, goal: Goal) -> list[Rows]:
     at, moves = state.positions, state.linear(state.joints, state.positions)
     soles, rotations = goal.soles.copy(), goal.rotations.copy()
     for side in np.flatnonzero(goal.planted):
-        soles[side, 2], rotations[side] = 0.0, heading(rotations[side])
+        soles[side, 2], rotations[side] = goal.floor[side], heading(rotations[side])
     landing, limbs = goal.planted[:, None], at[LIMB_ENDS] - at[LIMB_STARTS]
     turn_weights = np.concatenate([np.where(landing, _LANDING_TURN, _SWINGING_TURN), _TRUNK])
     rows = [

@@ -97,6 +97,17 @@ def test_a_hang_puts_the_weight_on_the_hands(retargeted):
     assert upward == pytest.approx(GRAVITY * robot.mass, rel=0.02)
 
 
+def test_a_foot_on_a_step_stays_up_there(g1):
+    poses = standing(3, left_hip_flexion=75, left_knee_flexion=85, left_ankle_flexion=10)
+    poses[:, :3] = standing(3)[:, :3]
+    motion = retarget_clip(acted.acted(poses), g1)
+    left, right = motion.contact_positions[:, :2, 2].T
+    assert motion.contact_states[:, :2].all()
+    assert motion.balanced.all()
+    assert left.min() > 0.15
+    assert abs(right).max() < 0.002
+
+
 def test_floating_is_reported_as_not_balanced(g1):
     poses = standing(3)
     poses[:, 2] += 0.3
