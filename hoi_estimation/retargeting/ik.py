@@ -31,7 +31,7 @@ _STEADINESS = 0.01
 """In s/rad²: the cost of a joint's speed."""
 _HELD, _LANDED, _GRIPPED = 2e-5, 1e-3, 5e-3
 """In m."""
-_CORRECTIONS, _SETTLING, _REMEMBERED = 6, 12, 8
+_CORRECTIONS, _SETTLING, _REMEMBERED = 6, 8, 8
 
 
 class InverseKinematics:
@@ -79,13 +79,15 @@ class InverseKinematics:
         reach = _SPEED_SHARE * self.robot.velocity_limits * (elapsed if limit_speed else np.inf)
         bounds = _around(before, reach, *self._range)
 
-        for _ in range(2):
+        pending = (wanted & ~old.fixed).any() or (goal.gripping & ~old.gripping).any()
+        for _ in range(3 if pending else 1):  # Only a contact about to be made needs precision.
             self._step(
                 self._goal_rows(goal, before, elapsed), bounds, CLEARANCE, goal.gripping.any()
             )
         stride = pin.difference(self._model, before, self.q)
         for share in (1.0, 0.3, 0.1):
-            self._move_to(pin.integrate(self._model, before, share * stride))
+            if share < 1:
+                self._move_to(pin.integrate(self._model, before, share * stride))
             if self._correct(bounds, CLEARANCE / 2):
                 break
         else:
