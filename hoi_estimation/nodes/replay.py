@@ -25,7 +25,7 @@ _AHEAD = IMAGE_DEPTH // 2
 _STALLED = 180
 """Seconds that a replay waits for a node before it gives up."""
 _START = 10**9
-"""The stamp of a lossless replay's time 0. To TF, a stamp of 0 would mean "the latest"."""
+"""The first stamp of a clip that has none. To TF, a stamp of 0 would mean "the latest"."""
 
 
 class ReplayOptions(Options):
@@ -57,7 +57,8 @@ class Replay(BaseNode[ReplayOptions]):
             self.get_logger().info(note)
         self._images = self.advertise(Image, "image", self.quality(IMAGE_DEPTH))
         self._infos = self.advertise(CameraInfo, "camera_info")
-        self._stamps = [round(time * 1e9) + _START for time in self._footage.times.tolist()]
+        origin = self._footage.source.origin or _START
+        self._stamps = [origin + round(time * 1e9) for time in self._footage.times.tolist()]
         self._taken = dict.fromkeys(["estimator", *told.wait_for.split()], 0)
         self._estimated = 0
         self._progressed = Condition()

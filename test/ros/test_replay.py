@@ -19,13 +19,15 @@ from hoi_estimation.formats.trajectory_file import load_trajectory
 from hoi_estimation.nodes.base import latched
 from hoi_estimation.nodes.conversion import nanoseconds
 
+RECORDED = 1_750_000_000
+
 
 @pytest.fixture(scope="module")
 def bag(pictures, tmp_path_factory):
     height, width, _ = pictures[0].shape
     layout = {"height": height, "width": width, "step": 3 * width, "is_bigendian": 0}
     images = [
-        message("Image", 1000 + index / 10, encoding="rgb8", data=picture.ravel(), **layout)
+        message("Image", RECORDED + index / 10, encoding="rgb8", data=picture.ravel(), **layout)
         for index, picture in enumerate(pictures)
     ]
     matrix = np.array([width, 0, width / 2, 0, width, height / 2, 0, 0, 1])
@@ -67,6 +69,7 @@ def test_a_bag_gives_what_the_command_gives_online(bag, pictures, tmp_path):
         graph.wait(lambda: len(estimates) == len(keypoints) == len(pictures) and poses)
         wait_for_the_end(graph)
     assert [e.header.stamp for e in estimates] == [k.header.stamp for k in keypoints]
+    assert nanoseconds(estimates[0].header.stamp) == RECORDED * 10**9
     assert poses[-1].header.stamp in [e.header.stamp for e in estimates]
 
     flags = [f"--{name}={value}" for name, value in options.items()]
@@ -76,7 +79,7 @@ def test_a_bag_gives_what_the_command_gives_online(bag, pictures, tmp_path):
     assert ours.valid.all()
     assert ours.scene.mass == 80
     np.testing.assert_allclose(ours.scene.camera_matrix, online.scene.camera_matrix)
-    np.testing.assert_allclose(ours.time, online.time, atol=1e-8)
+    np.testing.assert_allclose(ours.time, online.time, atol=1e-6)
     np.testing.assert_array_equal(ours.contact_states, online.contact_states)
     np.testing.assert_allclose(ours.joint_positions, online.joint_positions, atol=1e-3)
     np.testing.assert_allclose(ours.tool_endpoints, online.tool_endpoints, atol=1e-3)
@@ -103,11 +106,11 @@ def test_no_frame_is_lost_to_a_late_recorder_or_a_killed_detector(bag, pictures,
                 (r.node, r.taken) == ("keypoint_detector", images[-1].header.stamp) for r in reports
             )
         )
-        assert nanoseconds(images[-1].header.stamp) < (1 + (len(pictures) - 1) / 25) * 1e9
+        assert nanoseconds(images[-1].header.stamp) < (RECORDED + (len(pictures) - 1.5) / 25) * 1e9
         graph.processes["recorder"].send_signal(signal.SIGCONT)
         wait_for_the_end(graph)
     trajectory = load_trajectory(tmp_path)
-    np.testing.assert_allclose(trajectory.time, np.arange(len(pictures)) / 25, atol=1e-8)
+    np.testing.assert_allclose(trajectory.time, np.arange(len(pictures)) / 25, atol=1e-6)
     assert trajectory.valid.all()
 
 
