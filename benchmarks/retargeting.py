@@ -56,9 +56,9 @@ def plain_ik(robot: Robot, trajectory: Trajectory) -> Played:
     posture.set_target(robot.rest)
     ranges = robot.model.lowerPositionLimit[7:], robot.model.upperPositionLimit[7:]
     limits = [pink.limits.ConfigurationLimit(robot.model)]
-    state, q = pink.Configuration(robot.model, robot.model.createData(), robot.rest), []
+    state, q = pink.Configuration(robot.model, robot.model.createData(), robot.rest), list[Floats]()
     joints = [JOINT_NAMES.index(part) if part in JOINT_NAMES else 0 for part in PARTS]
-    for frame in frames:
+    for frame in frames.tolist():
         goal = scaling.goal(trajectory[frame])
         targets = np.tile(np.eye(4), (len(PARTS), 1, 1))
         targets[:, :3, 3] = scaling.scale * trajectory.joint_positions[frame, joints]

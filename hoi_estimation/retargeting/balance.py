@@ -25,7 +25,7 @@ _RECOVERY, _JITTER = 0.3, 0.05
 def on_foot(path: Path) -> Flags:
     """The rows in which, and for a while around which, the feet alone carry the robot."""
     otherwise = ~path.fixed[:, :2].any(axis=1) | path.fixed[:, 2:].any(axis=1)
-    return ~widened(otherwise, _RECOVERY)
+    return ~widened(np.asarray(otherwise), _RECOVERY)
 
 
 def balanced_centres(path: Path) -> tuple[Floats, Floats]:

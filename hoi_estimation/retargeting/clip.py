@@ -50,7 +50,7 @@ def retarget_clip(
     wanted = goals = resample(goals, grid, source_time)
     path = _follow(ik, load, goals)
     for _ in range(_BALANCINGS):
-        goals = _adjusted(goals, path)
+        goals = _adjusted(goals, wanted, path)
         path = _follow(ik, load, goals)
     path = _smoothed(ik, path)
     path, gains = refine(path, inverse_dynamics(path))
@@ -128,12 +128,12 @@ def _follow(
     return Path(ik.robot, load, np.array(q), holds)
 
 
-def _adjusted(goals: Goal, path: Path) -> Goal:
+def _adjusted(goals: Goal, wanted: Goal, path: Path) -> Goal:
     """Goals that balance the path, with a tool that lies where the hands take and leave it."""
     centres, shifts = balanced_centres(path)
-    held = goals.gripping.any(axis=1)
-    lying = goals.tool + bridged(_endpoints(path) - goals.tool, held)
-    tool = np.where(held[:, None, None], goals.tool, lying)
+    held = goals.gripping[:, 0] | goals.gripping[:, 1]
+    lying = np.add(wanted.tool, bridged(_endpoints(path) - wanted.tool, held))
+    tool = np.where(held[:, None, None], wanted.tool, lying)
     hips = goals.hips + np.pad(shifts, ((0, 0), (0, 1)))
     return replace(goals, centre_of_mass=centres, hips=hips, tool=tool)
 

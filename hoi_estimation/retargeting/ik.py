@@ -82,7 +82,7 @@ class InverseKinematics:
         pending = (wanted & ~old.fixed).any() or (goal.gripping & ~old.gripping).any()
         for _ in range(3 if pending else 1):  # Only a contact about to be made needs precision.
             self._step(
-                self._goal_rows(goal, before, elapsed), bounds, CLEARANCE, goal.gripping.any()
+                self._goal_rows(goal, before, elapsed), bounds, CLEARANCE, any(goal.gripping)
             )
         stride = pin.difference(self._model, before, self.q)
         for share in (1.0, 0.3, 0.1):

@@ -9,7 +9,7 @@ from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.retargeting.goals import Goal, spread
 from hoi_estimation.retargeting.motion import RATE
 from hoi_estimation.retargeting.robot import Robot
-from hoi_estimation.retargeting.rows import bridged, runs, smoothed
+from hoi_estimation.retargeting.rows import bridged, runs, smoothed, widened
 from hoi_estimation.retargeting.tasks import heading
 
 LEAST_STEP, LEAST_LIFT = 0.12, 0.05
@@ -21,6 +21,8 @@ LET_GO = 0.12
 _FLICKER, _BLEND, _JITTER = 0.1, 0.2, 0.04
 """In s: the shortest break in a contact, the time that a foot takes to land, and the smoothing."""
 _SWING_HEIGHT = 0.04
+_LINGER = 4
+"""In rows."""
 
 
 def resample(goals: Goal, times: Floats, new_times: Floats) -> Goal:
@@ -46,7 +48,7 @@ def resample(goals: Goal, times: Floats, new_times: Floats) -> Goal:
 def tidy(robot: Robot, goals: Goal, sliding: bool) -> Goal:
     """Goals at RATE whose contacts are steady, and whose planted feet are flat and still."""
     numbers = ("hips", "soles", "lift", "rotations", "limbs", "tool", "places")
-    goals = replace(goals, **{key: smoothed(vars(goals)[key], _JITTER) for key in numbers})
+    goals = Goal(**vars(goals) | {key: smoothed(vars(goals)[key], _JITTER) for key in numbers})
     gripping = np.transpose([_steady_grip(goals, side) for side in range(2)])
     hanging = np.transpose([_steady(flags) for flags in goals.hanging.T]) & ~gripping
     goals = replace(
@@ -71,7 +73,7 @@ def _steady_grip(goals: Goal, side: int) -> Flags:
     if gripping.any():
         for gap in runs(~gripping):
             gripping[gap] = goals.off_tool[gap, side].max() < LET_GO
-    return _steady(gripping)
+    return widened(_steady(gripping), _FLICKER / 2)  # The fist closes before it bears the load.
 
 
 def _steady_foot(goals: Goal, side: int) -> Flags:
@@ -83,6 +85,15 @@ def _steady_foot(goals: Goal, side: int) -> Flags:
             and goals.lift[gap, side].max() < LEAST_LIFT
             and (goals.planted[:, side].any() or not goals.hanging.any())
         )
+    # Contacts are often recognised late and lost early, which would turn a walk into leaps.
+    planted = _steady(planted)
+    for stance in runs(planted):
+        for edge in (stance.start, stance.stop - 1):
+            around = slice(max(edge - _LINGER, 0), edge + _LINGER + 1)
+            moved = np.linalg.norm(goals.soles[around, side] - goals.soles[edge, side], axis=1)
+            planted[around] |= (moved < LEAST_STEP / 2) & (
+                goals.lift[around, side] < goals.lift[edge, side] + LEAST_LIFT / 4
+            )
     return _steady(planted)
 
 
@@ -97,7 +108,8 @@ def _without_drift(goals: Goal) -> Goal:
         for stance in runs(goals.planted[:, side]):
             height = np.median(goals.lift[stance, side]) - max(goals.lift.min(), 0)
             grounded[stance, side] = height < RAISED
-    drift[:, 2] = bridged(np.where(grounded, goals.lift, np.inf).min(axis=1), grounded.any(axis=1))
+    lowest = np.where(grounded, goals.lift, np.inf).min(axis=1)
+    drift[:, 2] = bridged(lowest, np.isfinite(lowest))
     drift = smoothed(drift, _JITTER)[:, None]
     return replace(
         goals,
@@ -135,7 +147,7 @@ def _steady_places(robot: Robot, goals: Goal, sliding: bool) -> Floats:
         for side in range(2):
             for grip in runs(goals.gripping[:, side]):
                 places[grip, side] = np.median(places[grip, side])
-    for both in runs(goals.gripping.all(axis=1)):
+    for both in runs(goals.gripping[:, 0] & goals.gripping[:, 1]):
         order = float(np.median(np.diff(places[both])))
         places[both] = spread(robot, places[both], order, goals.tool_length)
     return smoothed(places, _JITTER)

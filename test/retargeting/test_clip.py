@@ -97,6 +97,19 @@ def test_a_hang_puts_the_weight_on_the_hands(retargeted):
     assert upward == pytest.approx(GRAVITY * robot.mass, rel=0.02)
 
 
+def test_a_tool_lies_still_until_it_is_picked_up(g1):
+    lift, grasp = acted.deadlift(1.0), 12
+    lift.tool_endpoints[:grasp] = lift.tool_endpoints[grasp]
+    lift.contact_on_tool[:grasp] = lift.contact_states[:grasp, 2:] = False
+    motion = retarget_clip(lift, g1, tool_mass=1.0)
+    early = motion.source_time < lift.time[grasp - 5]
+    assert motion.tool_mass == 1.0
+    assert not motion.contact_wrenches[early, 2:].any()
+    assert np.ptp(motion.tool_endpoints[early], axis=0).max() < 0.005
+    assert motion.contact_on_tool[motion.source_time >= lift.time[grasp], 2:].all()
+    assert abs(np.diff(motion.tool_endpoints, axis=0)).max() < 0.03
+
+
 def test_a_foot_on_a_step_stays_up_there(g1):
     poses = standing(3, left_hip_flexion=75, left_knee_flexion=85, left_ankle_flexion=10)
     poses[:, :3] = standing(3)[:, :3]
