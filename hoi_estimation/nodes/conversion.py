@@ -25,11 +25,6 @@ def nanoseconds(stamp: Time) -> int:
     return stamp.sec * 10**9 + stamp.nanosec
 
 
-def seconds(stamp: Time) -> float:
-    """A stamp as the stages take it."""
-    return nanoseconds(stamp) / 1e9
-
-
 def to_stamp(count: int) -> Time:
     """The stamp of so many nanoseconds."""
     return Time(sec=count // 10**9, nanosec=count % 10**9)
@@ -68,14 +63,14 @@ def to_image(image: arrays.Image, header: Header) -> Image:
     )
 
 
-def from_image(message: Image | CompressedImage) -> Frame:
+def from_image(message: Image | CompressedImage, time: float) -> Frame:
     """In any encoding that the bag reader takes."""
     if isinstance(message, CompressedImage):
         image = decode_compressed(message.data)
     else:
         layout = message.encoding, message.width, message.height, message.step
         image = decode_image(*layout, message.data, bool(message.is_bigendian))
-    return Frame(seconds(message.header.stamp), image)
+    return Frame(time, image)
 
 
 def to_camera_info(camera: Camera | None, size: tuple[int, int], header: Header) -> CameraInfo:
@@ -102,12 +97,12 @@ def to_keypoints(keypoints: Keypoints, size: tuple[int, int], header: Header) ->
     )
 
 
-def from_keypoints(message: msg.Keypoints) -> Keypoints:
+def from_keypoints(message: msg.Keypoints, time: float) -> Keypoints:
     """Checked, as another detector may have sent it."""
     count = len(KEYPOINT_NAMES)
     check_size((message.width, message.height), "The keypoints' image")
     return Keypoints(
-        seconds(message.header.stamp),
+        time,
         _finite(message.pixels, "pixels", count, 2),
         _probabilities(message.confidence, "confidence", count),
         _finite(message.relative, "relative", count, 3),
@@ -120,10 +115,10 @@ def to_endpoints(endpoints: Endpoints, header: Header) -> msg.Endpoints:
     return msg.Endpoints(header=header, pixels=pixels, confidence=confidence)
 
 
-def from_endpoints(message: msg.Endpoints) -> Endpoints:
+def from_endpoints(message: msg.Endpoints, time: float) -> Endpoints:
     """Checked, as another detector may have sent it."""
     return Endpoints(
-        seconds(message.header.stamp),
+        time,
         _finite(message.pixels, "pixels", 2, 2),
         _probabilities(message.confidence, "confidence", 2),
     )
@@ -135,10 +130,10 @@ def to_contacts(contacts: Contacts, header: Header) -> msg.Contacts:
     return msg.Contacts(header=header, fixed=fixed, tool=tool)
 
 
-def from_contacts(message: msg.Contacts) -> Contacts:
+def from_contacts(message: msg.Contacts, time: float) -> Contacts:
     """Checked, as a force plate's node may have sent it."""
     return Contacts(
-        seconds(message.header.stamp),
+        time,
         _probabilities(message.fixed, "fixed", len(CONTACT_NAMES)),
         _probabilities(message.tool, "tool", len(CONTACT_NAMES)),
     )

@@ -27,8 +27,11 @@ class EndpointsAndContacts(Stage[StageOptions]):
         }
         self.listen({"image": Image, "keypoints": msg.Keypoints})
 
-    def process(self, image: Image | CompressedImage, keypoints: msg.Keypoints) -> None:
-        self._publish(self._recognition.push(from_image(image), from_keypoints(keypoints)))
+    def process(
+        self, time: float, image: Image | CompressedImage, keypoints: msg.Keypoints
+    ) -> None:
+        frame, person = from_image(image, time), from_keypoints(keypoints, time)
+        self._publish(self._recognition.push(frame, person))
 
     def flush(self) -> None:
         self._publish(self._recognition.flush())

@@ -9,7 +9,7 @@ from hoi_estimation.errors import InputError
 from hoi_estimation.model.estimate import ROW_NAMES, Estimate, Scene
 from hoi_estimation.model.points import CONTACT_NAMES
 from hoi_estimation.model.skeleton import BONES, JOINT_NAMES
-from hoi_estimation.nodes.conversion import from_numbers, seconds, to_numbers
+from hoi_estimation.nodes.conversion import from_numbers, to_numbers
 from hoi_estimation.nodes.geometry import (
     from_points,
     from_transform,
@@ -59,7 +59,7 @@ def to_estimate(estimate: Estimate, header: Header) -> msg.Estimate:
     )
 
 
-def from_estimate(message: msg.Estimate) -> Estimate:
+def from_estimate(message: msg.Estimate, time: float) -> Estimate:
     """Checked, so that one bad message cannot spoil a recording."""
     contacts = message.contacts
     scene = Scene(
@@ -71,7 +71,7 @@ def from_estimate(message: msg.Estimate) -> Estimate:
     )
     estimate = Estimate(
         scene=scene,
-        time=seconds(message.header.stamp),
+        time=time,
         tracked=message.tracked,
         joint_positions=from_points(message.joint_positions),
         contact_states=np.array([contact.active for contact in contacts]),

@@ -68,14 +68,15 @@ class Estimator(Stage[EstimatorOptions]):
 
     def process(
         self,
+        time: float,
         keypoints: msg.Keypoints,
         contacts: msg.Contacts,
         endpoints: msg.Endpoints | None = None,
         camera_info: CameraInfo | None = None,
     ) -> None:
-        person = from_keypoints(keypoints)
-        ends = from_endpoints(endpoints) if endpoints else Endpoints.unseen(person.time)
-        observation = Observation(person, ends, from_contacts(contacts))
+        person = from_keypoints(keypoints, time)
+        ends = from_endpoints(endpoints, time) if endpoints else Endpoints.unseen(time)
+        observation = Observation(person, ends, from_contacts(contacts, time))
         window = self._window_for(keypoints, camera_info or self._info)
         self._advance(lambda: window.push(observation))
 

@@ -27,11 +27,11 @@ class KeypointDetector(Stage[StageOptions]):
         self._preview = self.advertise(Image, "preview", QoSProfile(depth=1))
         self.listen({"image": Image})
 
-    def process(self, image: Image | CompressedImage) -> None:
-        frame = from_image(image)
+    def process(self, time: float, image: Image | CompressedImage) -> None:
+        frame = from_image(image, time)
         found = self._detector.detect(frame)
         height, width, _ = frame.image.shape
-        header = self.answer(frame.time)
+        header = self.answer(time)
         self._keypoints.publish(to_keypoints(found, (width, height), header))
         if self._preview.get_subscription_count():
             self._preview.publish(to_image(_draw(frame.image, found), header))

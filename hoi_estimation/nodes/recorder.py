@@ -44,11 +44,11 @@ class Recorder(Stage[RecorderOptions]):
         self._part = 1
         self.listen({"estimate": msg.Estimate})
 
-    def process(self, estimate: msg.Estimate) -> None:
-        row = from_estimate(estimate)
-        self.answer(row.time)
+    def process(self, time: float, estimate: msg.Estimate) -> None:
+        row = from_estimate(estimate, time)
+        self.answer(time)
         full = len(self._estimates) >= _PART_LENGTH and not self.options.lossless
-        if full or (self._estimates and row.time <= self._estimates[-1].time):
+        if full or (self._estimates and time <= self._estimates[-1].time):
             self._save()
             self._part += self._saved > 0
             self._estimates, self._saved = [], 0

@@ -64,10 +64,9 @@ class Retargeter(Stage[RetargeterOptions]):
         self.create_service(SetBool, "robot/enable", self._switch)
         self.listen({"estimate": msg.Estimate})
 
-    def process(self, estimate: msg.Estimate) -> None:
-        person = from_estimate(estimate)
-        pose = self._retargeter.push(person)
-        header = self.answer(person.time)
+    def process(self, time: float, estimate: msg.Estimate) -> None:
+        pose = self._retargeter.push(from_estimate(estimate, time))
+        header = self.answer(time)
         self._poses.append((self._now(), pose))
         if pose:
             self._topics.publish(pose, header)

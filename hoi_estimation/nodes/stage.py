@@ -17,7 +17,7 @@ from hoi_estimation.msg import Progress
 from hoi_estimation.nodes.base import DEPTH, IMAGE_DEPTH, BaseNode, latched
 from hoi_estimation.nodes.buffers import Backlog, Matcher
 from hoi_estimation.nodes.camera_topic import CameraTopic
-from hoi_estimation.nodes.conversion import nanoseconds, seconds, to_stamp
+from hoi_estimation.nodes.conversion import nanoseconds, to_stamp
 from hoi_estimation.nodes.parameters import Options
 
 QUEUE = "Frames that may wait, live, before the oldest is dropped"
@@ -43,8 +43,9 @@ class Stage(BaseNode[Own]):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._backlog = Backlog(DEPTH if self.options.lossless else self.options.queue)
-        self._headers: deque[Header] = deque(maxlen=100 * DEPTH)
+        self._headers: deque[tuple[float, Header]] = deque(maxlen=100 * DEPTH)
         self._heard: dict[str, float] = {}
+        self._origin: int | None = None
         self._received = -1
         self._published = self._results = 0
         self._lag = 0.0
@@ -58,7 +59,7 @@ class Stage(BaseNode[Own]):
             self.create_subscription(Header, "last_frame", self._note_last_frame, latched())
 
     def process(self, *args: Any, **messages: Any) -> None:
-        """Take one frame's messages, by topic."""
+        """Take one frame's time in seconds, then its messages by topic."""
         raise NotImplementedError
 
     def flush(self) -> None:
@@ -81,8 +82,9 @@ class Stage(BaseNode[Own]):
 
     def answer(self, time: float) -> Header:
         """Count a result, and give the header of the frame that it is for."""
-        while seconds((header := self._headers.popleft()).stamp) != time:
-            pass
+        while self._headers[0][0] != time:
+            self._headers.popleft()
+        _, header = self._headers.popleft()
         self._published = nanoseconds(header.stamp)
         self._results += 1
         self._lag = (self.get_clock().now().nanoseconds - self._published) / 1e9
@@ -105,11 +107,16 @@ class Stage(BaseNode[Own]):
 
     def _handle(self, messages: dict[str, Any]) -> None:
         header = next(iter(messages.values())).header
-        self._headers.append(header)
+        stamp = nanoseconds(header.stamp)
+        if self._origin is None:
+            self._origin = stamp
+        # From the first frame, as a clip's times are: a float would round a date's.
+        time = (stamp - self._origin) / 1e9
+        self._headers.append((time, header))
         self._flushed = False
         with self.skipping_errors():
-            self.process(**messages)
-        if nanoseconds(header.stamp) == self._last_stamp:
+            self.process(time, **messages)
+        if stamp == self._last_stamp:
             self._flush_once()
         if self.options.lossless and not self.ending.is_set():
             published = to_stamp(self._published)

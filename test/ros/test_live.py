@@ -30,6 +30,10 @@ PERIOD = 40_000_000
 RELIABLE = QoSProfile(depth=20)
 
 
+def read(estimate):
+    return from_estimate(estimate, nanoseconds(estimate.header.stamp) / 1e9)
+
+
 class Rig:
     """A camera on simulated time that goes no faster than the graph, however loaded the machine."""
 
@@ -77,7 +81,7 @@ class Rig:
             for estimate in self.estimates[first:]:
                 fresh = since < nanoseconds(estimate.header.stamp) <= self.stamp
                 if fresh and estimate.tracked and condition(estimate):
-                    return from_estimate(estimate)
+                    return read(estimate)
 
         self.film_until(found)
         return found()
@@ -117,7 +121,7 @@ def test_the_standard_topics_show_the_estimate(rig):
 
     def estimate_at(header):
         rig.graph.wait(lambda: header.stamp in [e.header.stamp for e in rig.estimates])
-        return from_estimate(next(e for e in rig.estimates if e.header.stamp == header.stamp))
+        return read(next(e for e in rig.estimates if e.header.stamp == header.stamp))
 
     links = {link.child_frame_id: link for link in heard["/tf"][0].transforms}
     assert len(links) == len(heard["/tf"][0].transforms)
@@ -148,7 +152,7 @@ def test_a_bad_message_is_logged_and_skipped(rig):
     short.header = rig.header()
     rig.images.publish(short)
     rig.graph.wait(lambda: rig.value("keypoint_detector", "skipped messages") == "1")
-    assert "Skipped a message" in rig.graph.log("keypoint_detector")
+    rig.graph.wait(lambda: "Skipped a message" in rig.graph.log("keypoint_detector"))
     assert rig.next_estimate().valid
 
 

@@ -39,7 +39,7 @@ def filled(blank):
 
 @pytest.mark.parametrize("estimate", [BLANK, replace(filled(BLANK), tracked=True)])
 def test_an_estimate_arrives_whole(estimate):
-    arrived = from_estimate(sent(to_estimate(estimate, HEADER)))
+    arrived = from_estimate(sent(to_estimate(estimate, HEADER)), 2.5)
     for name in ROW_NAMES:
         np.testing.assert_array_equal(getattr(arrived, name), getattr(estimate, name), name)
     assert arrived.scene.world_from_camera == pytest.approx(POSE)
@@ -55,21 +55,21 @@ def test_observations_arrive_whole():
         (endpoints, conversion.to_endpoints(endpoints, HEADER), conversion.from_endpoints),
         (contacts, conversion.to_contacts(contacts, HEADER), conversion.from_contacts),
     ):
-        np.testing.assert_equal(asdict(read(sent(message))), asdict(value))
+        np.testing.assert_equal(asdict(read(sent(message), 2.5)), asdict(value))
 
 
 def test_a_message_of_the_wrong_size_or_with_a_nan_is_refused():
     keypoints = conversion.to_keypoints(Keypoints.nobody(0), (4, 3), HEADER)
     keypoints.pixels[5] = np.nan
     with pytest.raises(InputError, match="'pixels' is not finite"):
-        conversion.from_keypoints(keypoints)
+        conversion.from_keypoints(keypoints, 0)
     keypoints.pixels.pop()
     with pytest.raises(InputError, match="'pixels' has 45 numbers"):
-        conversion.from_keypoints(keypoints)
+        conversion.from_keypoints(keypoints, 0)
     estimate = to_estimate(BLANK, HEADER)
     estimate.joint_positions.pop()
     with pytest.raises(InputError, match="joint_positions"):
-        from_estimate(estimate)
+        from_estimate(estimate, 0)
 
 
 @pytest.mark.parametrize("count", [5, 8])

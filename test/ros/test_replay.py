@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 import yaml
 from ament_index_python import get_package_share_directory
-from made_footage import info_message, message, write_bag, write_video
 from sensor_msgs.msg import Image, JointState
 from typer.testing import CliRunner
 
@@ -18,6 +17,7 @@ from hoi_estimation.cli.main import app
 from hoi_estimation.formats.trajectory_file import load_trajectory
 from hoi_estimation.nodes.base import latched
 from hoi_estimation.nodes.conversion import nanoseconds
+from made_footage import info_message, message, write_bag, write_video
 
 RECORDED = 1_750_000_000
 
@@ -79,7 +79,7 @@ def test_a_bag_gives_what_the_command_gives_online(bag, pictures, tmp_path):
     assert ours.valid.all()
     assert ours.scene.mass == 80
     np.testing.assert_allclose(ours.scene.camera_matrix, online.scene.camera_matrix)
-    np.testing.assert_allclose(ours.time, online.time, atol=1e-6)
+    np.testing.assert_allclose(ours.time, online.time, atol=1e-9)
     np.testing.assert_array_equal(ours.contact_states, online.contact_states)
     np.testing.assert_allclose(ours.joint_positions, online.joint_positions, atol=1e-3)
     np.testing.assert_allclose(ours.tool_endpoints, online.tool_endpoints, atol=1e-3)
@@ -110,7 +110,7 @@ def test_no_frame_is_lost_to_a_late_recorder_or_a_killed_detector(bag, pictures,
         graph.processes["recorder"].send_signal(signal.SIGCONT)
         wait_for_the_end(graph)
     trajectory = load_trajectory(tmp_path)
-    np.testing.assert_allclose(trajectory.time, np.arange(len(pictures)) / 25, atol=1e-6)
+    np.testing.assert_allclose(trajectory.time, np.arange(len(pictures)) / 25, atol=1e-9)
     assert trajectory.valid.all()
 
 

@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
-from retargeting.acted import deadlift
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
@@ -24,6 +23,7 @@ from hoi_estimation.nodes.base import latched
 from hoi_estimation.nodes.conversion import to_stamp
 from hoi_estimation.nodes.estimate_message import to_estimate
 from hoi_estimation.retargeting.robot import load_robot
+from retargeting.acted import deadlift
 
 ROBOT = load_robot("g1")
 START = ROBOT.lower + 0.3 * (ROBOT.upper - ROBOT.lower)
