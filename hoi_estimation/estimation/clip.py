@@ -32,7 +32,7 @@ def estimate_clip(
     """An estimate for each observation. `progress` is told how many more frames are done."""
     setup, progress = Setup(camera, tool, settings), progress or (lambda _: None)
     spans = _spans(observations, settings.max_gap)
-    runs = [Evidence.gather(observations[span], camera) for span in spans]
+    runs = [Evidence.gather(observations[span], setup) for span in spans]
     whole = len(runs) == 1 and len(runs[0]) <= WINDOW
     start = None if whole else _survey(setup, runs)
     solved: dict[int, Estimate] = {}

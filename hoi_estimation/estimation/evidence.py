@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from operator import attrgetter
 
 import numpy as np
 
+from hoi_estimation.estimation.setup import Setup
+from hoi_estimation.estimation.sighting import Sighting
+from hoi_estimation.estimation.tool_prior import expected_ends
 from hoi_estimation.model.arrays import Flags, Floats
-from hoi_estimation.model.camera import Camera, turn_towards
+from hoi_estimation.model.camera import turn_towards
 from hoi_estimation.model.observation import Observation
 
 _USUAL_STEP = 0.04
@@ -34,36 +38,48 @@ class Evidence:
     endpoint_confidence: Floats
     fixed: Floats
     on_tool: Floats
+    usual_ends: Floats
+    """(T, 2, 3): the tool prior's answer, from the pelvis in the axes of `camera_from_view`."""
+    usual_ends_spread: Floats
 
     @classmethod
     def gather(
-        cls, observations: Sequence[Observation], camera: Camera, previous_time: float | None = None
+        cls, observations: Sequence[Observation], setup: Setup, previous_time: float | None = None
     ) -> "Evidence":
         """At least one of the frames must show the person."""
-        time = np.array([o.time for o in observations])
+
+        def stacked(path: str) -> Floats:
+            return np.array(list(map(attrgetter(path), observations)), float)
+
+        time, camera = stacked("time"), setup.camera
         steps = np.diff(time) if len(time) > 1 else np.array([_USUAL_STEP])
         first = steps[0] if previous_time is None else time[0] - previous_time
-        confidence = np.array([o.keypoints.confidence for o in observations], float)
-        tracked = confidence.any(axis=1)
-        keypoints = camera.normalise(np.array([o.keypoints.pixels for o in observations], float))
-        relative = np.array([o.keypoints.relative for o in observations], float)
-        centre, magnification = _locate(keypoints[tracked], relative[tracked], confidence[tracked])
-        centre = np.column_stack([np.interp(time, time[tracked], c) for c in centre.T])
+        seen = Sighting(
+            camera.normalise(stacked("keypoints.pixels")),
+            stacked("keypoints.confidence"),
+            stacked("keypoints.relative"),
+            camera.normalise(stacked("endpoints.pixels")),
+            stacked("endpoints.confidence"),
+        )
+        tracked = seen.confidence.any(axis=1)
+        located = np.column_stack(Sighting(*(values[tracked] for values in seen)).locate())
+        *centre, magnification = (np.interp(time, time[tracked], c) for c in located.T)
+        usual, spread = np.zeros((2, len(time), 2, 3))
+        if setup.tool:
+            usual, spread = expected_ends(seen, setup.tool, setup.stature)
         return cls(
             time=time,
             step_before=np.r_[first, steps][: len(time)],
             step_after=np.r_[steps, steps[-1]][: len(time)],
             margin=np.minimum(time[-1] - time, time - time[0] if previous_time is None else np.inf),
             tracked=tracked,
-            keypoints=keypoints,
-            confidence=confidence,
-            relative=relative,
-            camera_from_view=turn_towards(centre),
-            magnification=np.interp(time, time[tracked], magnification),
-            endpoints=camera.normalise(np.array([o.endpoints.pixels for o in observations], float)),
-            endpoint_confidence=np.array([o.endpoints.confidence for o in observations], float),
-            fixed=np.array([o.contacts.fixed for o in observations], float),
-            on_tool=np.array([o.contacts.tool for o in observations], float),
+            camera_from_view=turn_towards(np.column_stack(centre)),
+            magnification=magnification,
+            fixed=stacked("contacts.fixed"),
+            on_tool=stacked("contacts.tool"),
+            usual_ends=usual,
+            usual_ends_spread=spread,
+            **seen._asdict(),
         )
 
     def __len__(self) -> int:
@@ -77,13 +93,3 @@ class Evidence:
     def step(self) -> Floats:
         """The time that each frame stands for."""
         return (self.step_before + self.step_after) / 2
-
-
-def _locate(keypoints: Floats, relative: Floats, confidence: Floats) -> tuple[Floats, Floats]:
-    """Where the hips are in the image, and how large the first guess appears there."""
-    weights = (confidence / confidence.sum(axis=1, keepdims=True))[..., None]
-    seen_mean, guess_mean = (weights * keypoints).sum(1), (weights * relative[..., :2]).sum(1)
-    seen = (weights * (keypoints - seen_mean[:, None]) ** 2).sum((1, 2))
-    guess = (weights * (relative[..., :2] - guess_mean[:, None]) ** 2).sum((1, 2))
-    magnification = np.clip(np.sqrt(seen / np.maximum(guess, 1e-4)), 2e-3, 2)
-    return seen_mean - magnification[:, None] * guess_mean, magnification

@@ -1,5 +1,7 @@
 """From solved nodes to the estimates that users see."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hoi_estimation.estimation import supports as s
@@ -45,7 +47,8 @@ def report(nodes: Nodes, start: int, stop: int, shift: Floats | float = 0.0) -> 
     if nodes.setup.tool:
         rows["tool_endpoints"] = nodes.ends[1:-1][frames] + shift
         rows["tool_ground_forces"] = at_points[:, s.TOOL_ENDS, :3]
-    scene, evidence = nodes.setup.describe(nodes.unknowns.scene), nodes.evidence
+    scene = replace(nodes.setup.describe(nodes.unknowns.scene), proportions=nodes.body.proportions)
+    evidence = nodes.evidence
     return [
         Estimate(
             scene=scene,

@@ -16,6 +16,10 @@ from hoi_estimation.model.skeleton import GRAVITY, REFERENCE_HEIGHT
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.settings import Settings
 
+_SAME_PROPORTION = 0.003
+_USUAL_PITCH = 0.05
+"""In rad: most cameras look down a little."""
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -50,8 +54,10 @@ class Setup:
         """See `supports.wrench_basis`."""
         return wrench_basis(self.settings.friction)
 
-    def body(self, scene: Floats) -> Body:
-        """The person, with the scene's proportions."""
+    def body(self, scene: Floats, last: Body | None = None) -> Body:
+        """The person with the scene's proportions; the last model, if that is near enough."""
+        if last and np.abs(last.proportions - scene[u.PROPORTIONS]).max() < _SAME_PROPORTION:
+            return last
         return Body(self.settings.height, self.settings.mass, scene[u.PROPORTIONS])
 
     def world_from_camera(self, scene: Floats) -> Floats:
@@ -69,6 +75,7 @@ class Setup:
         """The scene before any evidence."""
         scene = np.zeros(u.SCENE_SIZE)
         scene[u.PROPORTIONS] = 1
+        scene[u.PITCH] = _USUAL_PITCH if self.camera.world_from_camera is None else 0
         scene[u.TOOL_LENGTH] = self.tool.length if self.tool else 0
         return scene
 

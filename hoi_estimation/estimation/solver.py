@@ -155,7 +155,9 @@ class Solution:
     def nodes(self) -> Nodes:
         """The objective's nodes at the solution."""
         start = self.objective.start
-        return replace(start, unknowns=self.unknowns, body=start.setup.body(self.unknowns.scene))
+        return replace(
+            start, unknowns=self.unknowns, body=start.setup.body(self.unknowns.scene, start.body)
+        )
 
     @property
     def supports(self) -> Flags:

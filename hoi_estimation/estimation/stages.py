@@ -16,6 +16,7 @@ from hoi_estimation.estimation.setup import Setup
 from hoi_estimation.estimation.solver import Solution, solve
 from hoi_estimation.estimation.tool_guess import guess_tool
 from hoi_estimation.model.arrays import Flags, Floats
+from hoi_estimation.model.body import Body
 
 _ROUGH = 300.0
 """The damping for a start that is far from the optimum."""
@@ -49,10 +50,16 @@ class Start:
         )
 
 
-def make_nodes(setup: Setup, evidence: Evidence, supports: Flags, unknowns: u.Unknowns) -> Nodes:
+def make_nodes(
+    setup: Setup,
+    evidence: Evidence,
+    supports: Flags,
+    unknowns: u.Unknowns,
+    body: Body | None = None,
+) -> Nodes:
     """With the force parameters that the supports need."""
     used = np.flatnonzero(s.active_parameters(supports).any(axis=0))
-    return Nodes(setup, setup.body(unknowns.scene), evidence, supports, used, unknowns)
+    return Nodes(setup, setup.body(unknowns.scene, body), evidence, supports, used, unknowns)
 
 
 def motion_terms(setup: Setup) -> tuple[terms.Term, ...]:
@@ -94,7 +101,7 @@ def solve_stages(
 
 
 def _first_start(setup: Setup, evidence: Evidence) -> Start:
-    """A level camera, so high that the feet that touch the ground, or the lowest, are on it."""
+    """A usual camera, so high that the feet that touch the ground, or the lowest, are on it."""
     scene = setup.usual_scene()
     if setup.camera.world_from_camera is None:
         nodes = _guess(setup, evidence, scene)

@@ -11,7 +11,6 @@ from hoi_estimation.estimation import unknowns as u
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.optics import Sight
 from hoi_estimation.model.arrays import Floats, Indices
-from hoi_estimation.model.skeleton import JOINT_NAMES
 
 
 def _sphere(count: int) -> Floats:
@@ -24,14 +23,16 @@ _ANGLES = np.arccos(np.clip(_DIRECTIONS @ _DIRECTIONS.T, -1, 1)).astype(np.float
 _LEANINGS = np.array([[0, 0, 1], [0, 0, -1], [0, 1, 0], [0, -1, 0]])
 """In the camera's frame: away, towards, down, up."""
 # Standard deviations, wide enough for the spacing of the directions.
-_IN_IMAGE, _OFF_AXIS, _TURN_RATE = 0.12, 0.1, 8.0
+_IN_IMAGE, _OFF_AXIS, _TURN_RATE = 0.12, 0.15, 8.0
+_USUAL = 5.0
+"""The gain of lying along the tool prior's direction."""
 
 
 def guess_tool(nodes: Nodes) -> list[Floats]:
     """Up to four different (T, 8) sequences of ends and places of the hands."""
     tool, evidence, scene = nodes.setup.tool, nodes.evidence, nodes.unknowns.scene
     assert tool
-    length, joints = scene[u.TOOL_LENGTH], nodes.kinematics.joints[1:-1]
+    length = scene[u.TOOL_LENGTH]
     hands = nodes.points(s.HOLD_POINTS, nodes.now)[:, :2]
     held = nodes.supports[1:, s.GRIPS][:, :2]
     share = held + 1e-3
@@ -46,13 +47,9 @@ def guess_tool(nodes: Nodes) -> list[Floats]:
     ]
     misfit = np.array([_misfit(nodes, centre, place, length) for place in places])
     cost += misfit.min(axis=0)
-    # With nothing else to go by, a bar lies across the shoulders and a tool continues the arms.
-    left, right = (joints[:, JOINT_NAMES.index(f"{side}_shoulder")] for side in ("left", "right"))
-    usual = left - right if tool.symmetric else centre - (left + right) / 2
-    agreement = usual / np.linalg.norm(usual, axis=1, keepdims=True) @ _DIRECTIONS.T
-    cost -= 3 * agreement if tool.symmetric else agreement / 2
-
     world_from_camera = nodes.setup.world_from_camera(scene)[:3, :3]
+    usual = np.diff(evidence.usual_ends, axis=1) @ evidence.camera_from_view.swapaxes(1, 2)
+    cost -= _USUAL * (usual[:, 0] / length) @ world_from_camera.T @ _DIRECTIONS.T
     leanings = _LEANINGS @ world_from_camera.T @ _DIRECTIONS.T
     guesses: dict[bytes, Floats] = {}
     for leaning in leanings:

@@ -87,7 +87,7 @@ class WindowEstimator:
 
     def _advance(self, lag: int) -> list[Estimate]:
         if self._solution is None:
-            evidence = Evidence.gather(self._frames, self._setup.camera)
+            evidence = Evidence.gather(self._frames, self._setup)
             self._solution = solve_stages(self._setup, evidence, self._start, _FIRST_ITERATIONS)
             self._drift = np.zeros(3)
         elif len(self._frames) > len(self._solution.objective):
@@ -105,7 +105,7 @@ class WindowEstimator:
         arrival = last.arrival_after(gone) if gone else last.objective.arrival
         before = self._frames[gone].time - last.nodes.evidence.step_before[gone]
         self._frames, self._reported = self._frames[gone:], self._reported - gone
-        evidence = Evidence.gather(self._frames, setup.camera, before)
+        evidence = Evidence.gather(self._frames, setup, before)
 
         kept = solved - gone
         supports = np.vstack(
@@ -120,7 +120,7 @@ class WindowEstimator:
         ahead = _coast(known, evidence, kept)
         forces = np.pad(unknowns.forces, ((0, len(evidence) - kept), (0, 0)), mode="edge")
         unknowns = u.Unknowns(np.vstack([known, ahead]), forces, unknowns.scene)
-        nodes = make_nodes(setup, evidence, supports, unknowns)
+        nodes = make_nodes(setup, evidence, supports, unknowns, last.nodes.body)
         objective = Objective(nodes, motion_terms(setup) + force_terms(setup), arrival)
         return solve(objective, self._window.iterations, _DAMPING)
 

@@ -17,6 +17,7 @@ class Tool(BaseModel):
     max_length: float = Field(ge=0.1, le=5, description="Greatest length in m")
     centre_of_mass: float = Field(0.5, ge=0, le=1, description="Place of the centre of mass")
     gyration: float = Field(0.29, gt=0, le=0.5, description="Radius of gyration over length")
+    acceleration: float = Field(20, ge=1, le=1000, description="Usual, of its ends, in m/s^2")
     handle: tuple[float, float] = Field((0, 1), description="First and last place of a hand")
     grip: Literal["sliding", "fixed"] = Field("sliding", description="Whether the hands slide")
     symmetric: bool = Field(False, description="Whether the two ends are alike")

@@ -3,10 +3,9 @@
 import numpy as np
 
 from hoi_estimation.estimation.clip import estimate_clip
-from hoi_estimation.estimation.evidence import Evidence
 from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.body import Body
-from hoi_estimation.model.camera import LEVEL, Camera, project
+from hoi_estimation.model.camera import LEVEL, Camera, project, turn_towards
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.observation import Contacts, Endpoints, Keypoints, Observation
 from hoi_estimation.model.points import CONTACT_NAMES, MARKERS, SOLE_VERTICES
@@ -59,7 +58,8 @@ def observe(poses, fixed=(), on_tool=(), ends=None, certainty=1.0, noise=0.0, ra
         keypoints = Keypoints(time, pixels[t], np.ones(len(MARKERS)), relative)
         return Observation(keypoints, endpoints, Contacts(time, said(fixed), said(on_tool)))
 
-    views = Evidence.gather([frame(*row) for row in enumerate(relative)], CAMERA).camera_from_view
+    seen = (poses[:, :3] - WORLD_FROM_CAMERA[:3, 3]) @ LEVEL
+    views = turn_towards(seen[:, :2] / seen[:, 2:])
     return [frame(*row) for row in enumerate(relative @ views)]
 
 

@@ -27,7 +27,7 @@ def objective():
     """Three unevenly spaced frames far from any optimum, with every support."""
     random, poses = np.random.default_rng(1), standing(5)
     ends = bar_in_hands(poses)
-    evidence = Evidence.gather(observe(poses[1:-1], FEET, HANDS, ends), CAMERA)
+    evidence = Evidence.gather(observe(poses[1:-1], FEET, HANDS, ends), SETUP)
     steps = np.array([0.03, 0.05, 0.04, 0.02])
     evidence = replace(evidence, step_before=steps[:-1], step_after=steps[1:])
     configurations = np.hstack([poses, ends.reshape(5, 6), np.tile([0.1, 0.6], (5, 1))])

@@ -24,7 +24,7 @@ def objective():
     poses[:, 1] += 0.03 * np.sin(np.arange(6))
     setup = Setup(CAMERA, load_tool(settings), settings)
     observations = observe(poses, FEET, HANDS, bar_in_hands(poses), noise=1.0)
-    start = solve_stages(setup, Evidence.gather(observations, CAMERA), last=2)
+    start = solve_stages(setup, Evidence.gather(observations, setup), last=2)
     return Objective(start.nodes, motion_terms(setup) + force_terms(setup), start.objective.arrival)
 
 

@@ -6,6 +6,7 @@ min_length: 1.2
 max_length: 2.25
 centre_of_mass: 0.5
 gyration: 0.34
+acceleration: 6
 handle: [0.2, 0.8]
 grip: fixed
 end_radii: [0.225, 0.225]

@@ -17,6 +17,7 @@ from hoi_estimation.estimation.terms.reprojection import (
 )
 from hoi_estimation.estimation.terms.smoothness import smoothness, tool_smoothness
 from hoi_estimation.estimation.terms.tool_dynamics import tool_dynamics
+from hoi_estimation.estimation.terms.tool_pose_prior import tool_pose_prior
 from hoi_estimation.estimation.terms.tool_shape import tool_shape
 
 Term = Callable[[Nodes], Iterator[Residual]]
@@ -31,6 +32,7 @@ PERSON_MOTION: tuple[Term, ...] = (
 )
 TOOL_MOTION: tuple[Term, ...] = (
     endpoint_reprojection,
+    tool_pose_prior,
     tool_shape,
     grip,
     tool_on_ground,

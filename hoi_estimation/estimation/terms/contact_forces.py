@@ -1,4 +1,4 @@
-"""The size of the contact forces, and their change in equation (15).
+"""The size of the contact forces, and their change in equation (14).
 
 The dynamics fix only the sum of the forces. These terms and the muscle torque share it out.
 """

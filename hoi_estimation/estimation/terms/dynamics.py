@@ -1,4 +1,4 @@
-"""Equations (11) and (12), and the muscle torque: M(q) a + b(q, v) - g(q) - J(q)' f.
+"""Equations (10) and (11), and the muscle torque: M(q) a + b(q, v) - g(q) - J(q)' f.
 
 The first six rows have no muscle behind them and should be zero. The others are the torques.
 """

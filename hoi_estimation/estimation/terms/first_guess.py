@@ -7,12 +7,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation import unknowns as u
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.optics import Sight
 from hoi_estimation.estimation.residual import Blocks, Residual
 from hoi_estimation.estimation.terms.reprojection import MARKER_POINTS, SPREAD
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.model.skeleton import SIDES
+
+_DOUBT = {"elbow": 0.5, "wrist": 2.0, "knuckles": 2.0}
+_ON_TOOL = np.array(
+    [[_DOUBT.get(name.removeprefix(f"{side}_"), 0) for name in KEYPOINT_NAMES] for side in SIDES]
+)
+"""(2, N): what a hand on the tool adds to the deviations. It is half hidden; the tool knows more."""
 
 
 def first_guess(nodes: Nodes) -> Iterator[Residual]:
@@ -37,4 +46,5 @@ def first_guess(nodes: Nodes) -> Iterator[Residual]:
         ]
 
     deviation = np.array([sigma.first_guess, sigma.first_guess, sigma.first_guess_depth])
+    deviation = deviation * (1 + nodes.supports[1:, s.GRIPS][:, :2] @ _ON_TOOL)[..., None]
     yield Residual(centred(error), trust[..., None] / deviation, jacobian, huber=1.5)

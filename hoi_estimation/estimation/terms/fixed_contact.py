@@ -1,4 +1,4 @@
-"""Equations (7) and (8), and the contact's speed in (15), for what does not move.
+"""Equations (7) and (8), and the contact's speed in (14), for what does not move.
 
 A point that touches the ground lies in its plane, and none lies under it. A sole is four such
 points. They, and a hand on a fixed support, stay where they are.

@@ -1,4 +1,4 @@
-"""Equation (7), and the contact's speed in (15), for hands and neck on the tool."""
+"""Equation (7), and the contact's speed in (14), for hands and neck on the tool."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Equation (14): the speeds and accelerations of joints and of the tool's ends."""
+"""Equation (13): the speeds and accelerations of joints and of the tool's ends."""
 
 from collections.abc import Iterator
 
@@ -41,9 +41,10 @@ def smoothness(nodes: Nodes) -> Iterator[Residual]:
 
 def tool_smoothness(nodes: Nodes) -> Iterator[Residual]:
     """A strike stops the head within a frame, which the Huber loss allows."""
+    assert nodes.setup.tool
     yield Residual(
         nodes.apply(nodes.second, nodes.ends),
-        1 / nodes.sigma.tool_acceleration,
+        1 / (nodes.sigma.tool_acceleration * nodes.setup.tool.acceleration),
         lambda: nodes.chain(nodes.second, u.ENDS, BY_ENDS),
         huber=1.0,
     )

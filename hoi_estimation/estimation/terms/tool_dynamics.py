@@ -1,4 +1,4 @@
-"""Equations (11) and (13) for the tool: Newton's and Euler's laws for a thin stick.
+"""Equations (10) and (12) for the tool: Newton's and Euler's laws for a thin stick.
 
 With d from the handle end to the head, k the radius of gyration over the length, c the centre of
 mass and (f, m) each wrench on the person:

@@ -1,0 +1,43 @@
+"""An iteration of the fast solver against the stock one's: python -m benchmarks.solver"""
+
+import time
+from dataclasses import replace
+
+from hoi_estimation.estimation.evidence import Evidence
+from hoi_estimation.estimation.objective import Objective
+from hoi_estimation.estimation.setup import Setup
+from hoi_estimation.estimation.solver import solve
+from hoi_estimation.estimation.stages import force_terms, motion_terms, solve_stages
+from hoi_estimation.formats.footage import open_footage
+from hoi_estimation.formats.tool_file import load_tool
+from hoi_estimation.model.camera import Camera
+from hoi_estimation.perception.pipeline import observe_clip
+from hoi_estimation.resources import SAMPLE
+from hoi_estimation.settings import Settings
+
+_ITERATIONS, _REPEATS = 5, 3
+
+
+def main() -> None:
+    """Both solve stage 3 of one window of the sample, from the same start."""
+    settings, footage = Settings(tool="hammer"), open_footage(SAMPLE / "hammer.mp4", end=1.0)
+    setup = Setup(Camera.uncalibrated(footage.size), load_tool(settings), settings)
+    observations = observe_clip(footage, settings, setup.tool)[: settings.window.length]
+    start = solve_stages(setup, Evidence.gather(observations, setup), last=2)
+    seconds = {}
+    for name in ("fast", "box_fddp"):
+        chosen = replace(setup, settings=settings.model_copy(update={"solver": name}))
+        terms = motion_terms(setup) + force_terms(setup)
+        objective = Objective(replace(start.nodes, setup=chosen), terms, start.objective.arrival)
+        times = []
+        for _ in range(_REPEATS):
+            began = time.perf_counter()
+            solution = solve(objective, _ITERATIONS, tolerance=0)
+            times.append((time.perf_counter() - began) / solution.iterations)
+        seconds[name] = min(times)
+        print(f"{name}: {1000 * seconds[name]:.1f} ms an iteration, cost {solution.cost:.2f}")
+    print(f"The fast solver is {seconds['box_fddp'] / seconds['fast']:.1f} times as fast")
+
+
+if __name__ == "__main__":
+    main()
