@@ -1,44 +1,150 @@
-"""Contact states from the motion."""
+"""Recognising what the feet, knees, hands and neck touch."""
 
-from collections import deque
+from bisect import bisect_left
+from typing import NamedTuple
 
 import numpy as np
+import torch
+from scipy.special import softmax
 
+from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.observation import Contacts, Endpoints, Keypoints
-from hoi_estimation.model.points import CONTACT_NAMES, HANDS, KEYPOINT_NAMES, SOLES
+from hoi_estimation.model.points import CONTACT_NAMES, HANDS, KNEES, NECK, SOLES, TOES
 from hoi_estimation.model.tool import Tool
-from hoi_estimation.perception.crop import HAND_KEYPOINTS, pixels_per_metre
+from hoi_estimation.perception.contact_cues import (
+    FOOT_SITES,
+    HAND_SITES,
+    KNEE_SITES,
+    MIRRORED_SITES,
+    NECK_SITE,
+    Cues,
+    describe_motion,
+)
+from hoi_estimation.perception.contact_network import (
+    FIXED,
+    MAX_LAG,
+    OTHER,
+    REACH,
+    SHIPPED_WEIGHTS,
+    ContactNetwork,
+)
 from hoi_estimation.perception.encoder import Features
+from hoi_estimation.perception.series import interpolate
+from hoi_estimation.perception.temporal import STEP, load_weights
 
-_FEET = [KEYPOINT_NAMES.index(f"{side}_toe") for side in ("left", "right")]
+_DELAY = 2
+"""Frames that a stream's contacts wait for."""
+_CONTEXT = REACH * STEP
+_BREAK = 0.5
+"""Seconds without the person after which their past no longer counts."""
+_DOUBT = 0.003
+"""The least probability of any state. Exactly 0 or 1 is the user's word."""
+
+
+class _Frame(NamedTuple):
+    time: float
+    found: bool
 
 
 class ContactRecognizer:
-    """Calls a still foot planted, and a still, raised hand a support."""
+    """Contacts for one stream: two frames late or, for a whole clip, up to five seconds late."""
 
-    def __init__(self, tool: Tool | None, whole_clip: bool = False) -> None:
-        self._tool = tool
-        self._recent: deque[Keypoints] = deque(maxlen=5)
+    def __init__(
+        self, tool: Tool | None, whole_clip: bool = False, network: ContactNetwork | None = None
+    ) -> None:
+        self._tool, self._whole_clip = tool, whole_clip
+        self._network = network or load_weights(ContactNetwork(), SHIPPED_WEIGHTS)
+        self._history: list[Cues] = []
+        self._waiting: list[_Frame] = []
 
     def push(
         self, keypoints: Keypoints, features: Features | None, endpoints: Endpoints
     ) -> list[Contacts]:
         """Takes the next frame, and returns the contacts that are ready."""
-        if not keypoints.found:
-            return [Contacts.unknown(keypoints.time)]
-        self._recent.append(keypoints)
-        first = self._recent[0]
-        span = max(keypoints.time - first.time, 0.01) * pixels_per_metre(keypoints)
-        still = 0.05 + 0.9 * np.exp(-((keypoints.pixels - first.pixels) ** 2).sum(1) / span**2)
-        fixed, tool = np.full((2, len(CONTACT_NAMES)), 0.02)
-        hanging = keypoints.pixels[HAND_KEYPOINTS, 1] < keypoints.pixels[0, 1]
-        if self._tool:
-            tool[HANDS] = 0.9
-        else:
-            fixed[HANDS] = np.where(hanging, still[HAND_KEYPOINTS], 0.1)
-        fixed[SOLES] = still[_FEET]
-        return [Contacts(keypoints.time, fixed, tool)]
+        cues = Cues.of(keypoints, features, endpoints) if keypoints.found else None
+        return self.push_cues(keypoints.time, cues)
+
+    def push_cues(self, time: float, cues: Cues | None) -> list[Contacts]:
+        """The same, for a frame whose cues are at hand; they are None without the person."""
+        ready = []
+        if not self._history or not 0 < time - self._history[-1].time <= _BREAK:
+            ready = self.flush()
+        if cues:
+            self._history.append(cues)
+        self._waiting.append(_Frame(time, cues is not None))
+        if not self._whole_clip:
+            return ready + self._answer(len(self._waiting) - _DELAY)
+        if time - self._waiting[0].time < 2 * _CONTEXT:
+            return ready
+        return ready + self._answer(bisect_left(self._waiting, time - _CONTEXT, key=_time))
 
     def flush(self) -> list[Contacts]:
         """The contacts of the frames that are still waiting."""
-        return []
+        ready = self._answer(len(self._waiting))
+        self._history = []
+        return ready
+
+    def _answer(self, count: int) -> list[Contacts]:
+        if count <= 0:
+            return []
+        frames, self._waiting = self._waiting[:count], self._waiting[count:]
+        times = np.array([frame.time for frame in frames if frame.found])
+        logits = iter(())
+        if len(times):
+            del self._history[: bisect_left(self._history, times[0] - _CONTEXT, key=_time)]
+            cues = Cues.stack(self._history)
+            if self._whole_clip:
+                logits = iter(self._of_clip(cues, times))
+            else:
+                logits = iter([self._of_stream(cues, time) for time in times])
+        return [
+            self._contacts(frame.time, next(logits))
+            if frame.found
+            else Contacts.unknown(frame.time)
+            for frame in frames
+        ]
+
+    def _of_clip(self, cues: Cues, times: Floats) -> Floats:
+        steps = _steps(cues.time[0], cues.time[-1])
+        with torch.inference_mode():
+            logits = self._network.for_clip(*self._look_back(cues.at(steps)))
+        return interpolate(steps, _both_ways(logits.numpy()), times)
+
+    def _of_stream(self, cues: Cues, time: float) -> Floats:
+        last = min(cues.time[-1], time + MAX_LAG * STEP)
+        with torch.inference_mode():
+            state, _ = self._look_back(cues.at(_steps(cues.time[0], last)))
+            logits = self._network.for_stream(state[:, -1])
+        lags = STEP * np.arange(MAX_LAG + 1)
+        return interpolate(lags, _both_ways(logits.numpy()), np.array([last - time]))[0]
+
+    def _look_back(self, cues: Cues) -> tuple[torch.Tensor, torch.Tensor]:
+        """The network's state for the cues and for their mirror image, and its mask."""
+        both = cues, cues.mirrored()
+        motion = torch.from_numpy(np.array([describe_motion(c, self._tool) for c in both]))
+        appearance = torch.from_numpy(np.array([c.appearance for c in both], np.float32))
+        valid = torch.ones(*motion.shape[:2], 1)
+        return self._network(motion, appearance, valid), valid
+
+    def _contacts(self, time: float, logits: Floats) -> Contacts:
+        states = _DOUBT + (1 - 3 * _DOUBT) * softmax(logits.astype(float), axis=-1)
+        fixed, tool = np.zeros((2, len(CONTACT_NAMES)))
+        fixed[SOLES], fixed[TOES] = states[FOOT_SITES, FIXED], states[FOOT_SITES, OTHER]
+        fixed[KNEES], fixed[HANDS] = states[KNEE_SITES, FIXED], states[HAND_SITES, FIXED]
+        if self._tool:
+            tool[HANDS] = states[HAND_SITES, OTHER]
+            tool[NECK] = states[NECK_SITE, OTHER] * self._tool.rests_on_neck
+        return Contacts(time, fixed, tool)
+
+
+def _time(frame: _Frame | Cues) -> float:
+    return float(frame.time)
+
+
+def _steps(first: float, last: float) -> Floats:
+    """Even steps that end at `last`."""
+    return last - STEP * np.arange(round((last - first) / STEP), -1, -1)
+
+
+def _both_ways(logits: Floats) -> Floats:
+    return (logits[0] + logits[1][..., MIRRORED_SITES, :]) / 2

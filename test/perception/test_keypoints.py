@@ -3,7 +3,6 @@ from contextlib import closing
 import cv2
 import numpy as np
 import pytest
-from sample_person import SIZE, TRUTH, frames, true_keypoints, true_relative
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.model.observation import BRIDGED, Frame, Keypoints
@@ -11,6 +10,7 @@ from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.perception.clip_keypoints import bridge_gaps, detect_clip
 from hoi_estimation.perception.keypoints import KeypointDetector
 from hoi_estimation.settings import Settings
+from sample_person import SIZE, TRUTH, frames, true_keypoints, true_relative
 
 TRUE_PIXELS = TRUTH["keypoints_2d"]
 BLANK = np.full((*SIZE[::-1], 3), 110, np.uint8)

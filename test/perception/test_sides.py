@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from sample_person import TRUTH, true_relative
 
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.perception.blazepose import Region, Sighting
 from hoi_estimation.perception.clip_keypoints import fuse_looks
 from hoi_estimation.perception.sides import SideTracker, repair_sides, swap
+from sample_person import TRUTH, true_relative
 
 TIMES, PIXELS = TRUTH["time"], TRUTH["keypoints_2d"]
 LEGS, WHOLE = np.array([True, False, False]), np.ones(3, bool)

@@ -1,0 +1,176 @@
+"""The contact recogniser on what it was not trained on.
+
+python -m benchmarks.contacts parkour MOCAP SCENES
+python -m benchmarks.contacts elsewhere TEST_SCENES
+"""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+
+import numpy as np
+import torch
+import typer
+
+from benchmarks.parkour_score import f1
+from hoi_estimation.errors import InputError
+from hoi_estimation.formats.footage import open_footage
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.observation import Contacts
+from hoi_estimation.model.points import HANDS, KNEES, NECK, SOLES, TOES
+from hoi_estimation.model.tool import Tool
+from hoi_estimation.perception.contact_cues import Cues
+from hoi_estimation.perception.contact_network import ContactNetwork
+from hoi_estimation.perception.contacts import ContactRecognizer
+from hoi_estimation.perception.pipeline import Recognition
+from hoi_estimation.settings import Settings
+from training.mocap import data_folder
+from training.parkour import Trial
+from training.person.cache import CACHE
+from training.person.contacts import MocapFolder, ScenesFolder, Trainer
+from training.person.recordings import found_keypoints, parkour_cues
+from training.scenes.actions import usual_tool
+
+FORMS = {"clip": True, "stream": False}
+STANDING = {
+    "barbell_deadlift_side_armbend.mp4": "barbell",
+    "barbell_deadlift_side_heellift.mp4": "barbell",
+    "barbell_rdl_side.mp4": "barbell",
+    "golf_front_indoor.mp4": "club",
+    "golf_front_phone.mp4": "club",
+}
+"""Clips kept out of training, in which the feet stay down and the hands on the tool."""
+
+app = typer.Typer(help=__doc__)
+
+
+class Split(StrEnum):
+    """What is left out of the training in turn."""
+
+    CLIPS = "clips"
+    """The second subject, then each half of the first subject's clips."""
+    ACTIONS = "actions"
+    """Each action. The second subject does only one, and is left out with it."""
+    ALL = "all"
+
+    def folds(self, names: Sequence[str]) -> list[list[str]]:
+        """The names of the trials, in groups."""
+        first = [name for name in names if name.endswith("PKLP")]
+        return {
+            Split.CLIPS: [[name for name in names if name not in first], first[::2], first[1::2]],
+            Split.ACTIONS: [[n for n in names if n[:2] == a] for a in ("kv", "mu", "pu", "sv")],
+            Split.ALL: [list(names)],
+        }[self]
+
+
+def held_out_contacts(name: str, whole_clip: bool, cache: Path = CACHE) -> list[Contacts]:
+    """A Parkour clip's contacts from a network that was trained on other clips."""
+    path = cache / "held_out" / Split.CLIPS / f"{name}.npz"
+    if not path.exists():
+        raise InputError(f"There is no {path}. Run `python -m benchmarks.contacts parkour` first.")
+    with np.load(path) as file:
+        fixed = file["clip" if whole_clip else "stream"]
+        return [Contacts(t, row, 0 * row) for t, row in zip(file["time"], fixed, strict=True)]
+
+
+def _feet(fixed: Floats) -> Floats:
+    return fixed[:, SOLES] + fixed[:, TOES]
+
+
+def _recognise(network: ContactNetwork, cues: Cues, whole_clip: bool) -> Floats:
+    recognizer, contacts = ContactRecognizer(None, whole_clip, network), []
+    for frame in map(Cues._make, zip(*cues, strict=True)):
+        contacts += recognizer.push_cues(float(frame.time), frame)
+    return np.array([frame.fixed for frame in contacts + recognizer.flush()])
+
+
+def _score(network: ContactNetwork, name: str, trial: Trial, cache: Path, out: Path) -> list[float]:
+    """F1 of the feet and of the hands, in each form. Saves the probabilities."""
+    scores, saved = [], {}
+    for form, whole_clip in FORMS.items():
+        cues = parkour_cues(cache / "parkour", name, trial, whole_clip)
+        saved[form] = fixed = _recognise(network, cues, whole_clip)
+        said = (np.hstack([_feet(fixed), fixed[:, HANDS]]) > 0.5) & trial.measured
+        scores += [f1(said[:, limbs], trial.loaded[:, limbs]) for limbs in (slice(2), slice(2, 4))]
+    out.mkdir(parents=True, exist_ok=True)
+    np.savez(out / f"{name}.npz", allow_pickle=False, time=cues.time, **saved)
+    return scores
+
+
+def _row(label: str, cells: Sequence[float] | Sequence[str] | Floats) -> None:
+    print(
+        f"{label:36}" + "".join(f"{c:>13}" if isinstance(c, str) else f"{c:13.3f}" for c in cells)
+    )
+
+
+@app.command()
+def parkour(
+    mocap: MocapFolder,
+    scenes: ScenesFolder,
+    split: Split = Split.CLIPS,
+    cache: Path = CACHE,
+    seed: int = 0,
+) -> None:
+    """F1 against the force sensors, averaged over clips, training again without each fold."""
+    torch.set_num_threads(1)
+    trainer, scores = Trainer.gather(mocap, scenes, cache, seed), {}
+    for fold in split.folds(list(trainer.trials)):
+        network = trainer.without_parkour() if split == Split.ALL else trainer.train(fold)
+        out = cache / "held_out" / split
+        scores |= {name: _score(network, name, trainer.trials[name], cache, out) for name in fold}
+    _row("", [f"{form} {limbs}" for form in FORMS for limbs in ("feet", "hands")])
+    for group in ("kv", "mu", "pu", "sv", "PKMT", ""):
+        _row(
+            group or "mean", np.mean([row for name, row in scores.items() if group in name], axis=0)
+        )
+
+
+def _from_pixels(path: Path, name: str, tool: Tool | None, cache: Path) -> tuple[Floats, Floats]:
+    """The probabilities of fixed contacts and of the tool, from the shipped causal chain."""
+    footage, recognition = open_footage(path), Recognition(Settings(), tool)
+    keypoints = found_keypoints(cache / "elsewhere", name, footage, whole_clip=False)
+    ready = [o for pair in zip(footage, keypoints, strict=True) for o in recognition.push(*pair)]
+    contacts = [observation.contacts for observation in ready + recognition.flush()]
+    return np.array([c.fixed for c in contacts]), np.array([c.tool for c in contacts])
+
+
+def _by_kind(fixed: Floats, tool: Floats) -> dict[str, Floats]:
+    return {
+        "foot": _feet(fixed),
+        "toes": fixed[:, TOES],
+        "knee": fixed[:, KNEES],
+        "hand, fixed": fixed[:, HANDS],
+        "hand, tool": tool[:, HANDS],
+        "neck": tool[:, NECK:],
+    }
+
+
+@app.command()
+def elsewhere(scenes: Path, cache: Path = CACHE) -> None:
+    """The shipped weights as a stream runs them, on real tool clips and on unseen scenes."""
+    torch.set_num_threads(1)
+    _row("Share of frames", ["feet down", "on the tool", "fixed hands", "with no tool"])
+    for file, kind in STANDING.items():
+        asked, not_asked = (
+            _by_kind(*_from_pixels(data_folder("tool_videos") / file, Path(file).stem, tool, cache))
+            for tool in (usual_tool(kind), None)
+        )
+        shown = asked["foot"], asked["hand, tool"], asked["hand, fixed"], not_asked["hand, fixed"]
+        _row(file, [(probabilities > 0.5).mean() for probabilities in shown])
+
+    said, real = [], []
+    for path in sorted(scenes.glob("*/truth.npz")):
+        with np.load(path) as truth:
+            tool = None if truth["tool"] == "none" else usual_tool(str(truth["tool"]))
+            real.append(_by_kind(truth["contact_fixed"], truth["contact_on_tool"]))
+        said.append(
+            _by_kind(*_from_pixels(path.parent / "clip.mp4", path.parent.name, tool, cache))
+        )
+    _row(f"{len(real)} scenes", ["F1", "true share"])
+    for kind in real[0]:
+        ours, true = (np.vstack([scene[kind] for scene in side]) > 0.5 for side in (said, real))
+        _row(kind, [f1(ours, true), true.mean()])
+
+
+if __name__ == "__main__":
+    app()
