@@ -145,7 +145,7 @@ def main() -> None:
     parser.add_argument("part", nargs="?", choices=["online", "clip"], help="by default, both")
     parser.add_argument("--video", type=Path, default=SAMPLE / "hammer.mp4")
     parser.add_argument("--tool", default="hammer")
-    parser.add_argument("--frames", type=int, help="of the long clip: 1000 online, 400 whole")
+    parser.add_argument("--frames", type=int, help="of the long clip: 750 online, 300 whole")
     arguments = parser.parse_args()
     if arguments.frames is not None and arguments.frames < 100:
         parser.error("--frames must be 100 or more")
@@ -154,7 +154,7 @@ def main() -> None:
     print(f"{'':22} frames   wall s  ms/frame  CPU ms/frame  peak MB")
     lines = []
     with TemporaryDirectory() as folder:
-        for part, usual in ((online, 1000), (clip, 400)):
+        for part, usual in ((online, 750), (clip, 300)):
             if arguments.part in (None, part.__name__):
                 frames = arguments.frames or usual
                 lines += part(arguments.video, arguments.tool, frames, Path(folder))

@@ -25,7 +25,7 @@ from hoi_estimation.formats.summary_file import Doubt
 from hoi_estimation.formats.video_writer import write_video
 from hoi_estimation.model.arrays import Image
 from hoi_estimation.model.camera import Camera
-from hoi_estimation.model.estimate import Trajectory
+from hoi_estimation.model.estimate import Scene, Trajectory
 from hoi_estimation.model.observation import Frame
 
 _HEIGHTS, _WIDEST = (540, 720), 1120
@@ -40,16 +40,24 @@ def save_overlay(
     trajectory: Trajectory,
     camera: Camera,
     doubts: Sequence[Doubt],
+    scenes: Sequence[Scene] = (),
 ) -> None:
-    """Write a picture for each frame, holding only one at a time."""
+    """Write a picture for each frame, holding only one at a time.
+
+    `scenes` has the camera as it was known at each frame of a stream.
+    """
     steps = np.clip(np.diff(trajectory.time), _SHORTEST_FRAME, _LONGEST_FRAME)
     times = np.append(0.0, np.cumsum(steps))
-    pictures = _pictures(frames, trajectory, camera, doubts)
+    pictures = _pictures(frames, trajectory, camera, doubts, scenes)
     write_video(path, map(Frame, times, pictures), 1 / steps.mean())
 
 
 def _pictures(
-    frames: Iterable[Frame], trajectory: Trajectory, camera: Camera, doubts: Sequence[Doubt]
+    frames: Iterable[Frame],
+    trajectory: Trajectory,
+    camera: Camera,
+    doubts: Sequence[Doubt],
+    scenes: Sequence[Scene],
 ) -> Iterator[Image]:
     height = int(np.clip(camera.size[1], *_HEIGHTS)) // 2 * 2
     scale = min(height / camera.size[1], _WIDEST / camera.size[0])
@@ -57,14 +65,12 @@ def _pictures(
     height = max(size[1], _HEIGHTS[0])
     top = (height - size[1]) // 2
 
-    scene, factors = trajectory.scene, np.divide(size, camera.size)
+    factors = np.divide(size, camera.size)
     resized_from_image = np.diag([*factors, 1.0])
     resized_from_image[:2, 2] = (factors - 1) / 2
-    matrix = resized_from_image @ scene.camera_matrix
-    front = CameraView(matrix, scene.world_from_camera, camera.distortion)
     side = SideView(trajectory, (height * 5 // 12 * 2, height))
     footer = _Footer(trajectory, doubts, size[0] + height * 5 // 12 * 2)
-    sculptor = Sculptor(scene)
+    sculptor = Sculptor(trajectory.scene)
 
     for index, (frame, estimate) in enumerate(zip(frames, trajectory, strict=True)):
         picture = cv2.resize(
@@ -72,7 +78,9 @@ def _pictures(
         )
         figure = sculptor.figure(estimate) if estimate.valid else None
         if figure:
-            front.draw(picture, figure)
+            scene = scenes[index] if scenes else trajectory.scene
+            matrix = resized_from_image @ scene.camera_matrix
+            CameraView(matrix, scene.world_from_camera, camera.distortion).draw(picture, figure)
         picture = cv2.copyMakeBorder(
             picture, top, height - size[1] - top, 0, 0, cv2.BORDER_CONSTANT, value=NIGHT
         )

@@ -14,15 +14,13 @@ from hoi_estimation.formats import trajectory_file
 from hoi_estimation.formats.summary_file import Doubt, Summary, printable
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.estimate import Trajectory
-from hoi_estimation.model.observation import Observation
 from hoi_estimation.pipeline import result_folder
 from hoi_estimation.pipeline.job import Inputs, Job
 from hoi_estimation.pipeline.side_by_side import in_thread
-from hoi_estimation.pipeline.solving import solve_clip, solve_stream
+from hoi_estimation.pipeline.solving import Solution, solve_clip, solve_stream
 from hoi_estimation.pipeline.stopwatch import Progress, Stopwatch
 from hoi_estimation.review.assumptions import assumptions
 from hoi_estimation.review.findings import examine, misfit, residual
-from hoi_estimation.review.footage_watch import FootageWatch
 
 
 @dataclass(frozen=True)
@@ -40,22 +38,23 @@ def run_job(job: Job, progress: Progress | None = None) -> Result:
     stopwatch = Stopwatch(inputs.footage.count, progress)
     with threadpool_limits(1):
         solve = solve_stream if job.options.online else solve_clip
-        observations, trajectory, watch = solve(inputs, stopwatch)
+        solution = solve(inputs, stopwatch)
+        trajectory = solution.trajectory
         if not trajectory.valid.any():
-            raise _nobody(job, observations, watch)
-        summary = _summarise(job, inputs, trajectory, observations, watch, fingerprint)
+            raise _nobody(job, solution)
+        summary = _summarise(job, inputs, solution, fingerprint)
         with result_folder.new_result(job, summary) as draft:
             trajectory_file.save_trajectory(draft / trajectory_file.FILE_NAME, trajectory)
-            result_folder.write_measurements(draft, job, inputs, observations)
+            result_folder.write_measurements(draft, job, inputs, solution.observations)
             if job.options.media:
                 with stopwatch.stage("pictures"):
-                    _draw(draft, inputs, trajectory, summary.doubts, stopwatch)
+                    _draw(draft, inputs, solution, summary.doubts, stopwatch)
             summary.seconds = stopwatch.seconds
     return Result(trajectory, summary)
 
 
-def _nobody(job: Job, observations: Sequence[Observation], watch: FootageWatch) -> InputError:
-    if any(seen.keypoints.found for seen in observations):
+def _nobody(job: Job, solution: Solution) -> InputError:
+    if any(seen.keypoints.found for seen in solution.observations):
         return InputError(
             f"No person stays in view in {job.source} for long enough to estimate. "
             "Give a clip that shows a whole person for half a second or more."
@@ -64,7 +63,7 @@ def _nobody(job: Job, observations: Sequence[Observation], watch: FootageWatch) 
         return InputError(
             f"{job.options.keypoints} has no person in these frames. Check --start and --end."
         )
-    if watch.dark.mean() > 0.5:
+    if solution.watch.dark.mean() > 0.5:
         return InputError(
             f"No person was found in {job.source}: it is too dark. Film in more light."
         )
@@ -74,15 +73,9 @@ def _nobody(job: Job, observations: Sequence[Observation], watch: FootageWatch) 
     )
 
 
-def _summarise(
-    job: Job,
-    inputs: Inputs,
-    trajectory: Trajectory,
-    observations: Sequence[Observation],
-    watch: FootageWatch,
-    fingerprint: str,
-) -> Summary:
-    errors = misfit(trajectory, observations, inputs.camera)
+def _summarise(job: Job, inputs: Inputs, solution: Solution, fingerprint: str) -> Summary:
+    observations, trajectory, scenes, watch = solution
+    errors = misfit(trajectory, observations, inputs.camera, scenes)
     findings = examine(trajectory, observations, inputs.camera, errors, watch)
     doubtful = np.any([~trajectory.valid, *(finding.flags for finding in findings)], axis=0)
     assumed = assumptions(job.settings, inputs.footage, inputs.camera, trajectory.scene)
@@ -116,14 +109,11 @@ def _median(values: Floats) -> float | None:
 
 
 def _draw(
-    draft: Path,
-    inputs: Inputs,
-    trajectory: Trajectory,
-    doubts: Sequence[Doubt],
-    stopwatch: Stopwatch,
+    draft: Path, inputs: Inputs, solution: Solution, doubts: Sequence[Doubt], stopwatch: Stopwatch
 ) -> None:
     from hoi_estimation.display.force_plot import save_force_plot  # Slow to import.
 
+    trajectory, scenes = solution.trajectory, solution.scenes
     save_force_plot(draft / result_folder.FORCE_PLOT, trajectory, doubts)
     frames = stopwatch.counted(in_thread(inputs.footage, ahead=2))
-    save_overlay(draft / result_folder.OVERLAY, frames, trajectory, inputs.camera, doubts)
+    save_overlay(draft / result_folder.OVERLAY, frames, trajectory, inputs.camera, doubts, scenes)

@@ -14,7 +14,7 @@ from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.estimation.window import WindowEstimator
 from hoi_estimation.formats.measurement_files import read_contacts
 from hoi_estimation.model.camera import Camera
-from hoi_estimation.model.estimate import Estimate, Trajectory
+from hoi_estimation.model.estimate import Estimate, Scene, Trajectory
 from hoi_estimation.model.observation import Contacts, Endpoints, Frame, Keypoints, Observation
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.pipeline.job import Inputs
@@ -29,6 +29,8 @@ class Solution(NamedTuple):
 
     observations: list[Observation]
     trajectory: Trajectory
+    scenes: list[Scene]
+    """As known at each frame. The trajectory keeps only the last."""
     watch: FootageWatch
 
 
@@ -56,7 +58,7 @@ def solve_clip(inputs: Inputs, stopwatch: Stopwatch) -> Solution:
         estimates = estimate_clip(
             observations, inputs.camera, inputs.tool, inputs.settings, stopwatch.advance
         )
-    return Solution(observations, Trajectory.stack(estimates), watch)
+    return Solution(observations, Trajectory.stack(estimates), [e.scene for e in estimates], watch)
 
 
 def solve_stream(inputs: Inputs, stopwatch: Stopwatch) -> Solution:
@@ -75,7 +77,7 @@ def solve_stream(inputs: Inputs, stopwatch: Stopwatch) -> Solution:
         closing(in_process(estimator, kept())) as answers,
     ):
         estimates = list(stopwatch.counted(answers))
-    return Solution(observations, Trajectory.stack(estimates), watch)
+    return Solution(observations, Trajectory.stack(estimates), [e.scene for e in estimates], watch)
 
 
 def _given(inputs: Inputs) -> list[Observation] | None:

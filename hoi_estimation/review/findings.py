@@ -8,7 +8,7 @@ import numpy as np
 from hoi_estimation.formats.summary_file import Doubt
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.camera import Camera, project
-from hoi_estimation.model.estimate import Trajectory
+from hoi_estimation.model.estimate import Scene, Trajectory
 from hoi_estimation.model.observation import Observation
 from hoi_estimation.model.points import KEYPOINT_NAMES, MARKERS
 from hoi_estimation.model.skeleton import GRAVITY
@@ -58,14 +58,28 @@ class Finding:
         return self.text.format(where=f"frames {', '.join(named)}{rest}")
 
 
-def misfit(trajectory: Trajectory, observations: Sequence[Observation], camera: Camera) -> Floats:
-    """(T,): the mean distance in pixels from the keypoints to the body's markers, or NaN."""
-    scene, body = trajectory.scene, trajectory.scene.body()
+def misfit(
+    trajectory: Trajectory,
+    observations: Sequence[Observation],
+    camera: Camera,
+    scenes: Sequence[Scene] = (),
+) -> Floats:
+    """(T,): the mean distance in pixels from the keypoints to the body's markers, or NaN.
+
+    `scenes` has the camera as it was known at each frame of a stream.
+    """
+    scenes, body = scenes or [trajectory.scene] * len(trajectory), trajectory.scene.body()
     errors = np.full(len(trajectory), np.nan)
     frames = np.flatnonzero(trajectory.valid & [seen.keypoints.found for seen in observations])
     for part in np.array_split(frames, len(frames) // _FRAMES_AT_ONCE + 1) if len(frames) else ():
         markers = body.positions(trajectory.pose[part], MARKERS)
-        pixels = project(markers, scene.camera_matrix, scene.world_from_camera, camera.distortion)
+        views = ((scenes[t].camera_matrix, scenes[t].world_from_camera) for t in part)
+        pixels = np.array(
+            [
+                project(points, *view, camera.distortion)
+                for points, view in zip(markers, views, strict=True)
+            ]
+        )
         keypoints = [observations[index].keypoints for index in part]
         distances = np.linalg.norm(pixels - [points.pixels for points in keypoints], axis=2)
         errors[part] = np.average(distances, 1, [points.confidence for points in keypoints])

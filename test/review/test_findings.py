@@ -89,6 +89,15 @@ def test_a_body_that_is_not_where_the_picture_has_it_is_marked():
     assert stretches(trajectory, observations) == {"reprojection": [(10, 19)]}
 
 
+def test_a_stream_is_judged_by_the_camera_that_each_frame_had():
+    trajectory, observations = flawless()
+    moved = trajectory.scene.world_from_camera.copy()
+    moved[1, 3] += 0.3
+    trajectory.pose[:20, 1] += 0.3
+    scenes = [replace(trajectory.scene, world_from_camera=moved)] * 20 + [trajectory.scene] * 20
+    assert misfit(trajectory, observations, CAMERA, scenes).max() < 2
+
+
 def test_a_tool_that_is_asked_for_must_be_seen():
     poses = standing(FRAMES)
     trajectory = exact_trajectory(poses, tool="bar{bell}")
