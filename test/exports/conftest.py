@@ -1,4 +1,5 @@
 import pytest
+
 from exports.made_results import GAP, loaded, run_export, save_result, swing
 from retargeting import acted
 

@@ -5,13 +5,13 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from made_jobs import hoi
-from retargeting import acted
 
 from hoi_estimation.formats.summary_file import Summary, save_summary
 from hoi_estimation.formats.trajectory_file import save_trajectory
 from hoi_estimation.model.kinetics import ball_motion
 from hoi_estimation.model.points import CONTACTS
+from made_jobs import hoi
+from retargeting import acted
 
 GAP = range(8, 22)
 """The frames in which a person is lost."""

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from exports.made_results import listed, march, refused, run_export, save_result, swing
-from retargeting.acted import lost
 
+from exports.made_results import listed, march, refused, run_export, save_result, swing
 from hoi_estimation.formats.batch_file import BatchRow, write_batch
 from hoi_estimation.formats.trajectory_file import save_trajectory
+from retargeting.acted import lost
 
 
 @pytest.fixture

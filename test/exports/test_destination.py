@@ -1,6 +1,7 @@
 """An export replaces an earlier export, whole, and nothing else."""
 
 import pytest
+
 from exports.made_results import refused, run_export, save_result, swing
 from made_jobs import contents
 

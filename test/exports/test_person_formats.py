@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from exports.made_results import march, run_export, save_result, swing
 from numpy.testing import assert_allclose
 from rosbags.highlevel import AnyReader
 
+from exports.made_results import march, run_export, save_result, swing
 from hoi_estimation.model.points import CONTACT_NAMES
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, JOINT_NAMES
 

@@ -113,7 +113,7 @@ def robot_episodes(
 def _stretches(trajectory: Trajectory) -> Iterator[slice]:
     """Parted by frames with no estimate, and by time that jumps or goes back."""
     time, valid, steps = trajectory.time, trajectory.valid, np.diff(trajectory.time)
-    longest = max(Settings().max_gap, 3 * np.median(steps)) if len(steps) else 0
+    longest = max(Settings().max_gap, 3 * float(np.median(steps))) if len(steps) else 0
     joined = valid[:-1] & valid[1:] & (steps > 0) & (steps <= longest)
     for start, stop in pairwise([0, *(np.flatnonzero(~joined) + 1).tolist(), len(time)]):
         if time[stop - 1] - time[start] >= SHORTEST - _ROUNDING:

@@ -100,7 +100,7 @@ def _write_markers(path: Path, person: Trajectory) -> None:
 
 def _write_loads(path: Path, time: Floats, loads: list[_Load]) -> None:
     """The table, and beside it the ExternalLoads file that binds its columns to bodies."""
-    vectors = {}
+    vectors: dict[str, Floats] = {}
     for load in loads:
         vectors |= {f"{load.prefix}force_v": load.force, f"{load.prefix}force_p": load.point}
     vectors |= {f"{load.prefix}torque_": load.torque for load in loads}

@@ -88,7 +88,7 @@ def _person(episode: Episode, stamps: list[int]) -> Iterator[Record]:
 
 
 def _robot(episode: RobotEpisode, stamps: list[int]) -> Iterator[Record]:
-    motion, root = episode.motion, f"hoi_robot/{episode.robot.root_link}"
+    motion, root = episode.motion, ros_view.ROBOT_PREFIX + episode.robot.root_link
     for q, v, torques, stamp in zip(motion.q, motion.v, motion.torques, stamps, strict=True):
         world = _header(stamp)
         joints = _joints(world, motion.joint_names, q[7:], v[6:], torques)

@@ -1,0 +1,66 @@
+"""An exported LeRobot dataset as arrays. Reading it takes only pyarrow."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from scipy.spatial.transform import Rotation
+
+from hoi_estimation.errors import InputError
+from hoi_estimation.model.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Demonstration:
+    """One episode."""
+
+    name: str
+    source: str
+    robot: str
+    columns: dict[str, Floats]
+
+    @property
+    def states(self) -> Floats:
+        """(T, n): the joints' angles."""
+        return self.columns["observation.state"]
+
+    @property
+    def actions(self) -> Floats:
+        """(T, n): the angles to reach by the next row."""
+        return self.columns["action"]
+
+    def observed(self, key: str) -> Floats:
+        """One of the other observations."""
+        return self.columns[f"observation.{key}"]
+
+    def context(self) -> Floats:
+        """(T, C): pelvis, tool and contacts, the same wherever the robot stands and faces."""
+        root, tool = self.observed("root_pose"), self.observed("tool_pose")
+        root_from_world = Rotation.from_quat(root[:, 3:]).inv()
+        present, up = self.observed("tool")[:, :1], np.array([0.0, 0.0, 1.0])
+        parts = [
+            root[:, 2:3],
+            root_from_world.apply(up),
+            self.observed("root_velocity"),
+            present,
+            present * root_from_world.apply(tool[:, :3] - root[:, :3]),
+            present * (root_from_world * Rotation.from_quat(tool[:, 3:])).apply(up),
+            self.observed("contacts"),
+        ]
+        return np.hstack(parts)
+
+
+def load_demonstrations(folder: Path) -> list[Demonstration]:
+    """Every episode of what `hoi export --format lerobot` wrote."""
+    if not (folder / "lerobot.hoi.json").is_file():
+        raise InputError(f"{folder} is no dataset. Write one with `hoi export --format lerobot`.")
+    robot = json.loads((folder / "meta/info.json").read_text())["robot_type"]
+    frames, demonstrations = pq.read_table(folder / "data"), []
+    for episode in pq.read_table(folder / "meta/episodes").to_pylist():
+        rows = frames.filter(pc.field("episode_index") == episode["episode_index"])
+        columns = {key: np.array(values) for key, values in rows.to_pydict().items()}
+        demonstrations.append(Demonstration(episode["name"], episode["source"], robot, columns))
+    return demonstrations

@@ -1,0 +1,115 @@
+"""Train a policy on an exported dataset, and score it on the clips that it has not seen."""
+
+import argparse
+from math import ceil
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from examples.demonstrations import Demonstration, load_demonstrations
+from examples.policy import HORIZON, Policy, save_policy
+from hoi_estimation.errors import InputError
+
+_HELD_OUT = 0.25
+_BATCH = 128
+_DRIFT = 0.3
+"""In rad: how far from a demonstration the policy learns to come back from."""
+_RETURN = 0.3
+"""The share of the way back that a horizon takes. More would drag new poses to known ones."""
+
+
+class Samples(NamedTuple):
+    """The policy's three inputs, and the actions that followed."""
+
+    angles: Tensor
+    step: Tensor
+    context: Tensor
+    actions: Tensor
+
+
+def samples_of(demonstrations: list[Demonstration]) -> Samples:
+    """One for each row. An episode's last action stands for those beyond its end."""
+    parts = []
+    for shown in demonstrations:
+        count = len(shown.states)
+        ahead = np.minimum(np.arange(count)[:, None] + np.arange(HORIZON), count - 1)
+        step = np.diff(shown.states, axis=0, prepend=shown.states[:1])
+        parts.append((shown.states, step, shown.context(), shown.actions[ahead]))
+    return Samples(*(torch.tensor(np.concatenate(p)).float() for p in zip(*parts, strict=True)))
+
+
+def training_sources(demonstrations: list[Demonstration], seed: int) -> list[str]:
+    """Whole clips, since two episodes of one clip are much alike."""
+    sources = sorted({shown.source for shown in demonstrations})
+    if len(sources) < 2:
+        raise InputError("One clip cannot both train and test a policy. Export at least two.")
+    np.random.default_rng(seed).shuffle(sources)
+    return sources[ceil(_HELD_OUT * len(sources)) :]
+
+
+def train(samples: Samples, steps: int, seed: int) -> Policy:
+    """Behaviour cloning, with half of each batch pushed off its demonstration."""
+    torch.manual_seed(seed)
+    policy = Policy(samples.angles.shape[1], samples.context.shape[1])
+    policy.normalise_for(*samples[:3])
+    optimiser = torch.optim.AdamW(policy.parameters(), weight_decay=0.1)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 3e-3, total_steps=steps)
+    remaining = torch.linspace(1, 1 - _RETURN, HORIZON + 1)[1:, None]
+    for _ in range(steps):
+        rows = torch.randint(len(samples.angles), (_BATCH,))
+        angles, step, context, actions = (values[rows] for values in samples)
+        push = (2 * torch.rand(_BATCH, 1) - 1).clamp(min=0)
+        drift = _DRIFT * push * torch.randn_like(angles)
+        step = step + push * samples.step.std() * torch.randn_like(step)
+        wanted = actions + remaining * drift[:, None]
+        loss = (policy(angles + drift, step, context) - wanted).abs().mean()
+        optimiser.zero_grad()
+        loss.backward()
+        optimiser.step()
+        schedule.step()
+    return policy.eval()
+
+
+@torch.no_grad()
+def errors(policy: Policy, samples: Samples) -> dict[str, Tensor]:
+    """For the policy and two rules of thumb: the mean error in degrees at each step ahead."""
+    last, ahead = samples.angles[:, None], torch.arange(1, HORIZON + 1)[:, None]
+    guesses = {
+        "policy": policy(*samples[:3]),
+        "repeat the last pose": last,
+        "keep the last velocity": last + ahead * samples.step[:, None],
+    }
+    return {name: (g - samples.actions).abs().mean((0, 2)).rad2deg() for name, g in guesses.items()}
+
+
+def main(dataset: Path, output: Path, steps: int, seed: int) -> None:
+    """Train, save and print the scores."""
+    demonstrations = load_demonstrations(dataset)
+    sources = training_sources(demonstrations, seed)
+    seen = [shown for shown in demonstrations if shown.source in sources]
+    unseen = [shown for shown in demonstrations if shown.source not in sources]
+    policy = train(samples_of(seen), steps, seed)
+    save_policy(output, policy, sources)
+
+    print(
+        f"Episodes: {len(seen)} trained on, {len(unseen)} unseen. Mean joint error on those:"
+    )
+    print(f"{'degrees':24}{'next row':>10}{f'{HORIZON} rows on':>12}")
+    for name, error in errors(policy, samples_of(unseen)).items():
+        print(f"{name:24}{error[0]:10.2f}{error[-1]:12.2f}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("dataset", type=Path, help="of `hoi export --format lerobot`")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="a .safetensors file")
+    parser.add_argument("--steps", type=int, default=2000, help="of the optimiser")
+    parser.add_argument("--seed", type=int, default=0, help="also picks the unseen clips")
+    torch.set_num_threads(1)
+    try:
+        main(**vars(parser.parse_args()))
+    except InputError as error:
+        parser.exit(2, f"Error: {error}\n")
