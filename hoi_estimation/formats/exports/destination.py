@@ -14,7 +14,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ValidationError
 
 from hoi_estimation.errors import InputError
-from hoi_estimation.formats.atomic import whole_file, whole_folder
+from hoi_estimation.formats.atomic import check_folder, whole_file, whole_folder
 from hoi_estimation.formats.exports.catalogue import Format
 
 
@@ -42,6 +42,7 @@ def destination(output: Path, kind: Format, episodes: list[dict[str, Any]]) -> I
         path.write_text(manifest.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
     if is_one_file(output, kind):
+        check_folder(output.parent)
         manifest = output.with_name(f"{output.name}.hoi.json")
         with whole_file(manifest) as manifest_draft, whole_file(output) as draft:
             _refuse_others(manifest, [output, manifest])  # Before the slow work, and again after.
