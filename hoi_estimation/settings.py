@@ -13,10 +13,10 @@ class Window(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    length: int = Field(12, ge=6, le=100, description="Frames that are solved together")
-    step: int = Field(3, ge=1, le=50, description="Frames between two solves")
+    length: int = Field(8, ge=3, le=100, description="Frames that are solved together")
+    step: int = Field(4, ge=1, le=50, description="Frames between two solves")
     lag: int = Field(3, ge=1, le=50, description="Later frames that an estimate waits for")
-    iterations: int = Field(3, ge=1, le=100, description="Solver iterations at each step")
+    iterations: int = Field(2, ge=1, le=100, description="Solver iterations at each step")
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:

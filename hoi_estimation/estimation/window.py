@@ -30,7 +30,8 @@ _FIRST_ITERATIONS = 8
 _DAMPING = 10.0
 _COASTING = 0.1
 """In s: how long a velocity is expected to last."""
-_SETTLING = 3.0
+_FLAT = np.array([1, 1, 0])
+_SETTLING = 1.5
 """In s. Each solve revises the distance. Reports take that up slowly, or the feet would jump."""
 
 
@@ -93,7 +94,11 @@ class WindowEstimator:
         elif len(self._frames) > len(self._solution.objective):
             before = _footing(self._solution.nodes, self._reported - 1)
             self._solution = self._slide(self._solution)
-            self._drift += before - _footing(self._solution.nodes, self._reported - 1)
+            after = _footing(self._solution.nodes, self._reported - 1)
+            ray = (
+                after - self._setup.world_from_camera(self._solution.unknowns.scene)[:3, 3] * _FLAT
+            )
+            self._drift += ray * (ray @ (before - after)) / (ray @ ray + 1e-9)
         first, self._reported = self._reported, len(self._frames) - lag
         nodes = self._solution.nodes
         self._drift *= np.exp(-nodes.evidence.step[first : self._reported].sum() / _SETTLING)
@@ -129,7 +134,7 @@ def _footing(nodes: Nodes, t: int) -> Floats:
     """The place on the ground of what bears the person in a frame, or in flight of all of it."""
     bearing = np.r_[nodes.supports[t + 1, np.r_[s.BODY_ON_GROUND, s.FIXED_HANDS]], False]
     points = nodes.kinematics.positions(s.BODY_POINTS)[t + 1]
-    return np.average(points, axis=0, weights=bearing + 1e-6) * [1, 1, 0]
+    return np.average(points, axis=0, weights=bearing + 1e-6) * _FLAT
 
 
 def _coast(known: Floats, evidence: Evidence, count: int) -> Floats:

@@ -1,5 +1,6 @@
 """One person's body as Pinocchio models."""
 
+import threading
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -21,6 +22,15 @@ from hoi_estimation.model.skeleton import (
     Joint,
 )
 
+_THREAD = threading.local()
+
+
+def _scratch(kind: str, model: pin.Model) -> pin.Data:
+    """A Data is megabytes large and suits any body, so each thread makes one of a kind."""
+    if not hasattr(_THREAD, kind):
+        setattr(_THREAD, kind, model.createData())
+    return getattr(_THREAD, kind)
+
 
 class Body:
     """The skeleton table, scaled to a height (m), a mass (kg) and a proportion for each of BONES.
@@ -38,7 +48,6 @@ class Body:
         self.height, self.mass = height, mass
         self.proportions = np.ones(len(BONES)) if proportions is None else np.array(proportions)
         self.hinge_model = self._build_hinge_model()
-        self._data = self.hinge_model.createData()
         self._link_ids = [self.hinge_model.getFrameId(name, pin.BODY) for name in JOINT_NAMES]
 
     @property
@@ -72,8 +81,8 @@ class Body:
 
     def world_from_links(self, pose: Floats) -> Floats:
         """(24, 4, 4): the frame of every joint."""
-        pin.framesForwardKinematics(self.hinge_model, self._data, pose)
-        frames = self._data.oMf
+        pin.framesForwardKinematics(self.hinge_model, self.hinge_data, pose)
+        frames = self.hinge_data.oMf
         return np.array([frames[index].homogeneous for index in self._link_ids])
 
     def positions(self, poses: Floats, points: Sequence[Point] = JOINT_POINTS) -> Floats:
@@ -90,6 +99,16 @@ class Body:
             index = model.addJoint(parent + 1, kind, placement, joint.name)
             model.appendBodyToJoint(index, self.inertia(joint), pin.SE3.Identity())
         return model
+
+    @property
+    def hinge_data(self) -> pin.Data:
+        """Scratch space for `hinge_model`."""
+        return _scratch("hinge", self.hinge_model)
+
+    @property
+    def ball_data(self) -> pin.Data:
+        """Scratch space for `ball_model`."""
+        return _scratch("ball", self.ball_model)
 
     def _build_hinge_model(self) -> pin.Model:
         model = pin.Model()

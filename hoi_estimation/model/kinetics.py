@@ -50,7 +50,7 @@ def joint_loads(
 
     `state` is from `ball_state`; `wrenches` (T, K, 6) act at CONTACTS, in world axes.
     """
-    data, rotations = body.ball_model.createData(), kinematics.rotations
+    data, rotations = body.ball_data, kinematics.rotations
     needed = np.array(
         [pin.rnea(body.ball_model, data, *x).copy() for x in zip(*state, strict=True)]
     )

@@ -36,7 +36,7 @@ _PRECEDES_OR_IS = PRECEDES | np.eye(POSE_SIZE, dtype=bool)
 def dynamics(nodes: Nodes) -> Iterator[Residual]:
     """The residual wrench and the muscle torques, in body weights (times metres)."""
     model, weight, sigma = nodes.body.hinge_model, nodes.setup.weight, nodes.sigma
-    data, poses = model.createData(), nodes.unknowns.configurations[:, u.POSE]
+    data, poses = nodes.body.hinge_data, nodes.unknowns.configurations[:, u.POSE]
     rates = nodes.apply(nodes.central, poses), nodes.apply(nodes.second, poses)
     motion = list(zip(poses[1:-1], *rates, strict=True))
     contacts = _ContactLoad(
