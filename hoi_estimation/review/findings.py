@@ -29,7 +29,7 @@ _LARGE_MISFIT = 0.12
 """In metres at the person's distance."""
 _LEAP = 0.5, 12.0
 """Between two frames the hips move less than so many metres, plus so many a second."""
-_SEEN_ENOUGH = 0.15
+_SEEN_ENOUGH = 1 / 3
 """The share of frames in which a tool that is really there is found."""
 _MOST_NAMED = 4
 _FRAMES_AT_ONCE = 500
@@ -175,7 +175,9 @@ def _of_person(
 def _of_tool(trajectory: Trajectory, observations: Sequence[Observation]) -> Iterator[Finding]:
     if trajectory.scene.tool == "none" or not trajectory.tracked.any():
         return
-    seen = np.array([one.endpoints.confidence.max() > 0.5 for one in observations])
+    confidence = np.array([one.endpoints.confidence for one in observations])
+    # A rail or a pole near the hands gives one fair end, but seldom two, or a sure one.
+    seen = (confidence.min(axis=1) > 0.3) | (confidence.max(axis=1) > 0.9)
     if seen[trajectory.tracked].mean() < _SEEN_ENOUGH:
         name = trajectory.scene.tool.replace("{", "{{").replace("}", "}}")
         yield Finding(

@@ -106,6 +106,13 @@ def test_a_tool_that_is_asked_for_must_be_seen():
     assert "(bar{bell}) was asked for but not seen in frames 0-39" in found["tool_not_seen"][1]
 
 
+def test_one_doubtful_end_is_not_the_tool():
+    trajectory, observations = exact_trajectory(standing(9), "spade"), observe(standing(9), FEET)
+    for seen in observations:
+        seen.endpoints.confidence[:] = 0.6, 0.1
+    assert stretches(trajectory, observations) == {"tool_not_seen": [(0, 8)]}
+
+
 def jump(true_rate, stated_rate):
     time = np.arange(0, 0.6, 1 / true_rate)
     poses = standing(len(time))
