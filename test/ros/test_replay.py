@@ -8,6 +8,7 @@ import pytest
 import yaml
 from ament_index_python import get_package_share_directory
 from sensor_msgs.msg import Image, JointState
+from std_msgs.msg import Header
 from typer.testing import CliRunner
 
 from benchmarks.ros.graph import Graph
@@ -15,9 +16,12 @@ from benchmarks.ros.launch_file import read_launch_file
 from hoi_estimation import msg
 from hoi_estimation.cli.main import app
 from hoi_estimation.formats.trajectory_file import load_trajectory
+from hoi_estimation.model.estimate import Estimate
 from hoi_estimation.nodes.base import latched
-from hoi_estimation.nodes.conversion import nanoseconds
+from hoi_estimation.nodes.conversion import nanoseconds, to_stamp
+from hoi_estimation.nodes.estimate_message import to_estimate
 from made_footage import info_message, message, write_bag, write_video
+from retargeting.acted import hang
 
 RECORDED = 1_750_000_000
 
@@ -130,6 +134,20 @@ def test_bad_input_ends_the_launch_with_one_line(tmp_path, node, arguments, caus
         assert graph.processes[node].wait(240) == 2
     (line,) = graph.log(node).splitlines()
     assert cause in line
+
+
+def test_a_clip_of_nobody_is_refused_and_leaves_the_earlier_result(tmp_path):
+    earlier = tmp_path / "trajectory.npz"
+    earlier.write_text("earlier")
+    entry = read_launch_file("replay.launch.xml", input="clip.mp4", output=tmp_path)["recorder"]
+    with Graph({"recorder": entry}, tmp_path) as graph:
+        header = Header(stamp=to_stamp(10**9))
+        nobody = to_estimate(Estimate(hang().scene, time=0), header)
+        graph.probe.create_publisher(Header, "last_frame", latched()).publish(header)
+        graph.probe.create_publisher(msg.Estimate, "estimate", latched()).publish(nobody)
+        assert graph.processes["recorder"].wait(240) == 2
+    assert "Nobody was seen" in graph.log("recorder")
+    assert earlier.read_text() == "earlier"
 
 
 def test_alone_it_plays_as_a_camera_does(tmp_path):
