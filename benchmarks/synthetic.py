@@ -11,33 +11,25 @@ import argparse
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from benchmarks.observations import observe
 from hoi_estimation.estimation.clip import estimate_clip
-from hoi_estimation.formats.atomic import whole_folder
-from hoi_estimation.formats.footage import Footage, open_footage
-from hoi_estimation.formats.keypoint_files import read_keypoints, write_keypoints
-from hoi_estimation.formats.measurement_files import (
-    read_contacts,
-    read_endpoints,
-    write_contacts,
-    write_endpoints,
-)
+from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.settings_file import load_settings
 from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.observation import Contacts, Endpoints, Keypoints, Observation
-from hoi_estimation.model.points import GRIPS, GROUND_CONTACTS
-from hoi_estimation.model.tool import Tool
-from hoi_estimation.perception.pipeline import observe_clip
-from hoi_estimation.settings import Settings
+from hoi_estimation.model.points import GRIPS, GROUND_CONTACTS, KEYPOINT_NAMES
 
 Truth = Mapping[str, Any]
 _PARTS = ("keypoints", "endpoints", "contacts")
+_HIPS = [KEYPOINT_NAMES.index(name) for name in ("left_hip", "right_hip")]
 
 
 def true_observations(truth: Truth) -> list[Observation]:
@@ -45,9 +37,9 @@ def true_observations(truth: Truth) -> list[Observation]:
     camera = truth["world_from_camera"]
     observations = []
     for t, time in enumerate(truth["time"].tolist()):
-        pelvis = truth["joint_positions"][t, 0]
-        turned, _ = Rotation.align_vectors((pelvis - camera[:3, 3]) @ camera[:3, :3], (0, 0, 1))
-        relative = (truth["keypoints_3d"][t] - pelvis) @ camera[:3, :3] @ turned.as_matrix()
+        seen = (truth["keypoints_3d"][t] - camera[:3, 3]) @ camera[:3, :3]
+        hips = seen[_HIPS].mean(axis=0)
+        relative = (seen - hips) @ Rotation.align_vectors(hips, (0, 0, 1))[0].as_matrix()
         keypoints = Keypoints(time, truth["keypoints_2d"][t], np.ones(len(relative)), relative)
         endpoints = Endpoints(time, truth["tool_endpoints_2d"][t], np.ones(2))
         states = (truth[name][t].astype(float) for name in ("contact_fixed", "contact_on_tool"))
@@ -84,25 +76,8 @@ def score(estimate: Trajectory, truth: Truth, symmetric: bool) -> dict[str, floa
     }
 
 
-def _observe(
-    footage: Footage, settings: Settings, tool: Tool, cache: Path | None
-) -> list[Observation]:
-    if cache and cache.exists():
-        keypoints = read_keypoints(cache / "keypoints.csv", footage)
-        endpoints = read_endpoints(cache / "endpoints.csv", footage)
-        contacts = read_contacts(cache / "contacts.csv", footage, tool)
-        return list(map(Observation, keypoints, endpoints, contacts))
-    observations = observe_clip(footage, settings, tool)
-    if cache:
-        with whole_folder(cache) as draft:
-            write_keypoints(draft / "keypoints.csv", [o.keypoints for o in observations], footage)
-            write_endpoints(draft / "endpoints.csv", [o.endpoints for o in observations], footage)
-            write_contacts(draft / "contacts.csv", [o.contacts for o in observations], footage)
-    return observations
-
-
 def run_scene(
-    scene: Path, given: Collection[str], config: Path | None, cache: Path | None
+    scene: Path, given: Collection[str], config: Path | None, cache: Path
 ) -> tuple[str, dict[str, float]]:
     """The scene's kind of tool and its scores, with the truth in place of the parts `given`."""
     truth = dict(np.load(scene / "truth.npz"))
@@ -112,7 +87,7 @@ def run_scene(
     assert tool
     observations = true_observations(truth)
     if perceived := [part for part in _PARTS if part not in given]:
-        seen = _observe(footage, settings, tool, cache and cache / scene.name)
+        seen = observe(footage, settings, tool, cache / scene.name)
         observations = [
             replace(true, **{part: getattr(found, part) for part in perceived})
             for true, found in zip(observations, seen, strict=True)
@@ -145,7 +120,9 @@ def main() -> None:
         parser.error(f"no scenes in {arguments.scenes}; training.scenes.generate makes them")
     kinds: dict[str, list[dict[str, float]]] = {}
     for scene in scenes:
-        kind, scores = run_scene(scene, arguments.true, arguments.config, arguments.cache)
+        with TemporaryDirectory() as scratch:
+            cache = arguments.cache or Path(scratch)
+            kind, scores = run_scene(scene, arguments.true, arguments.config, cache)
         if not kinds:
             print(" " * 16 + "".join(f"{name:>13}" for name in scores))
         kinds.setdefault(kind, []).append(scores)

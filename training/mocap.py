@@ -23,6 +23,7 @@ from hoi_estimation.model.skeleton import (
     SIDES,
     Joint,
 )
+from training.command import run
 from training.mocap_bvh import Bones, read_bvh
 
 RATE = 30.0
@@ -221,4 +222,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

@@ -11,6 +11,7 @@ from scipy.stats import multivariate_normal
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.skeleton import LOWER, ROOT_SIZE, UPPER
 from hoi_estimation.resources import WEIGHTS
+from training.command import run
 from training.mocap import load_converted, mirrored
 from training.scenes.actions import ACTIONS, random_motion
 
@@ -71,4 +72,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

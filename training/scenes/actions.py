@@ -89,7 +89,7 @@ def random_motion(
     body = Body(height, rng.uniform(20, 28) * height**2, rng.normal(1, 0.015, len(BONES)))
     tool = _random_tool(rng, action, body) if action.tools else None
     if action.write is None:
-        plan = follow(rng, body, captures[rng.integers(len(captures))], frames, tool)
+        plan = follow(rng, body, captures[int(rng.integers(len(captures)))], frames, tool)
     else:
         plan = action.write(rng, body, *([tool] if tool else [])).plan(rng)
     every = range(len(plan.posture))

@@ -12,6 +12,7 @@ import numpy as np
 
 from hoi_estimation.formats.atomic import whole_folder
 from hoi_estimation.model.arrays import Floats
+from training.command import run
 from training.mocap import data_folder, load_converted
 from training.scenes.actions import ACTIONS, sound_motion
 from training.scenes.captured import on_level_ground
@@ -63,7 +64,7 @@ def make_scene(
     view, light = _random_view(rng, motion, test), Light.random(rng)
     photograph = None
     if photographs and rng.random() < 0.85:
-        photograph = photographs[rng.integers(len(photographs))]
+        photograph = photographs[int(rng.integers(len(photographs)))]
     shot = Shot(
         view,
         light,
@@ -86,7 +87,7 @@ def main() -> None:
     parser.add_argument("set", choices=("train", "test"), help="test scenes use no outside data")
     parser.add_argument("out", type=Path)
     parser.add_argument("--mocap", type=Path, help="what training.mocap wrote; needed for train")
-    parser.add_argument("--count", type=int, help="scenes (default: 400 train, 8 test)")
+    parser.add_argument("--count", type=int, help="scenes (default: 250 train, 8 test)")
     arguments = parser.parse_args()
     cv2.setNumThreads(1)
     test = arguments.set == "test"
@@ -97,9 +98,9 @@ def main() -> None:
             parser.error("the training set needs --mocap")
         captures = list(filter(on_level_ground, load_converted(arguments.mocap).values()))
         photographs = sorted((data_folder("backgrounds") / "no_person").glob("*.jpg"))
-    for number in range(arguments.count or (len(_TEST_ROUND) if test else 400)):
+    for number in range(arguments.count or (len(_TEST_ROUND) if test else 250)):
         print(make_scene(arguments.out, number, test, 60 if test else 40, captures, photographs))
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

@@ -67,7 +67,7 @@ def perform(plan: Plan, frames: range) -> Motion:
     poses, endpoints = fit(plan, frames)
     fixed, on_tool = np.zeros((2, len(poses), len(CONTACTS)), bool)
     soles = plan.body.positions(poses, SOLE_VERTICES)
-    toes, heels = _on_ground(soles).reshape(-1, 2, 2, 2).any(axis=2).transpose(1, 0, 2)
+    toes, heels = _on_ground(soles).T.reshape(2, 2, 2, -1).max(axis=1).mT
     fixed[:, SOLES], fixed[:, TOES] = heels, toes & ~heels
     fixed[:, KNEES] = _on_ground(plan.body.positions(poses, CONTACTS[KNEES]))
     fixed[:, HANDS] = plan.pinned[frames, HAND_PINS, 0] > 0.99

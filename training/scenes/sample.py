@@ -5,6 +5,7 @@ import numpy as np
 from hoi_estimation.formats.atomic import whole_folder
 from hoi_estimation.model.body import Body
 from hoi_estimation.resources import SAMPLE
+from training.command import run
 from training.mocap import unit
 from training.scenes.actions import usual_tool
 from training.scenes.film import Shot, film, outline
@@ -38,4 +39,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(main)

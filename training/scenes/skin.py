@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.body import Body
-from hoi_estimation.model.points import ANKLE_HEIGHT, HANDS, MARKERS
+from hoi_estimation.model.points import ANKLE_HEIGHT, HANDS, KEYPOINT_NAMES, MARKERS
 from hoi_estimation.model.skeleton import JOINT_NAMES, POSE_SIZE, SIDES
 from training.mocap import frame_from
 from training.scenes.motion import Motion
@@ -30,7 +30,9 @@ def rest_from_shape(shape: Shape, body: Body) -> Floats:
     trunk, spine = size * np.eye(3), middle("upperarm01") - middle("upperleg01")
     trunk[:, 2] = (-size * spine[0] / spine[2], 0, ours["left_shoulder"][2] / spine[2])
     maps = np.tile(_affine(trunk, middle("upperleg01"), np.zeros(3)), (len(JOINT_NAMES), 1, 1))
-    eyes = ours["head"] + body.point_offset(MARKERS[1]) * (0.88, 0, 1)
+    # The keypoint is on the eye's surface, and the bone at its centre.
+    eye = body.point_offset(MARKERS[KEYPOINT_NAMES.index("left_eye")])
+    eyes = ours["head"] + eye * (0.88, 0, 1)
     maps[_LINK["head"]] = _affine(size * np.eye(3), middle("eye"), eyes)
     maps[_LINK["neck"]] = (maps[_LINK["head"]] + maps[0]) / 2
     for side, letter, sign in zip(SIDES, "LR", (1, -1), strict=True):
