@@ -9,7 +9,7 @@ from hoi_estimation.estimation.evidence import Evidence
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.model import points as p
 from hoi_estimation.model.arrays import Flags, Floats
-from hoi_estimation.model.skeleton import GRAVITY, JOINTS
+from hoi_estimation.model.skeleton import GRAVITY, JOINTS, SIDES
 from hoi_estimation.model.tool import Tool
 
 _SHARES = np.array([joint.link.mass for joint in JOINTS])
@@ -18,6 +18,9 @@ _FEET, _KNEES, _HANDS = slice(0, 2), slice(2, 4), slice(4, 6)
 _HEIGHT, _SPEED = 0.12, 1.0
 _ON_A_STEP = np.array([0.5, 0.5, 3, 3, 0, 0])
 """The log odds against each limb's support being above the ground."""
+_KNUCKLES = [p.KEYPOINT_NAMES.index(f"{side}_knuckles") for side in SIDES]
+_REACH = 0.12
+"""In m: how far from the tool a hand that holds it may appear."""
 _NEEDED = 0.6
 """In body weights: a push this large cannot come from nowhere."""
 _SMOOTHING = 0.08
@@ -82,10 +85,21 @@ def _supports(evidence: Evidence, tool: Tool | None, touching: Flags) -> Flags:
     flat = evidence.fixed[:, p.SOLES] >= evidence.fixed[:, p.TOES]
     feet = touching[:, _FEET]
     fixed = np.hstack([feet & flat, feet & ~flat, touching[:, _KNEES.start :], feet[:, :1] & False])
-    on_tool = (evidence.on_tool > (1 - evidence.fixed) / 2) & (evidence.on_tool >= evidence.fixed)
-    on_tool &= tool is not None
+    odds = logit(evidence.on_tool)
+    odds[:, p.HANDS] -= _out_of_reach(evidence)
+    on_tool = (odds > 0) & (tool is not None)
     on_tool[:, p.NECK] &= bool(tool and tool.rests_on_neck) | (evidence.on_tool[:, p.NECK] == 1)
     return s.from_contacts(fixed, on_tool)
+
+
+def _out_of_reach(evidence: Evidence) -> Floats:
+    """(T, 2): the log odds against a grip, from each hand's distance in the image from the tool."""
+    start, axis = evidence.endpoints[:, :1], np.diff(evidence.endpoints, axis=1)
+    hands = evidence.keypoints[:, _KNUCKLES] - start
+    place = (hands * axis).sum(axis=2) / np.maximum((axis**2).sum(axis=2), 1e-12)
+    gap = np.linalg.norm(hands - np.clip(place, 0, 1)[..., None] * axis, axis=2)
+    trust = evidence.confidence[:, _KNUCKLES] * evidence.endpoint_confidence.prod(axis=1)[:, None]
+    return trust * (gap / evidence.magnification[:, None] / _REACH) ** 2
 
 
 def _support_tool(nodes: Nodes, tool: Tool, supports: Flags) -> None:

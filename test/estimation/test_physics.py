@@ -117,3 +117,14 @@ def test_a_knee_high_in_the_air_is_let_go_unless_the_user_insists(probability, k
 def test_the_frame_rate_does_not_change_the_forces():
     slow, fast = (estimate(observe(squatting(n, r), FEET, rate=r)) for n, r in ((31, 25), (61, 50)))
     assert np.abs(force(slow, FEET) - force(fast, FEET)[::2]).mean() < 0.01 * WEIGHT
+
+
+def test_hands_that_are_far_from_the_tool_let_go_of_it():
+    poses = standing(10, shoulder_elevation=15, shoulder_adduction=5)
+    on_the_floor = bar_in_hands(poses) * [1, 1, 0] + [0, 0, 0.225]
+    result = estimate(observe(poses, FEET, HANDS, on_the_floor, certainty=0.9), tool="barbell")
+    assert not result.contact_on_tool.any()
+    assert force(result, FEET)[:, 2].mean() == pytest.approx(WEIGHT, rel=0.02)
+    assert result.tool_ground_forces[..., 2].sum(axis=1).mean() == pytest.approx(
+        60 * GRAVITY, rel=0.05
+    )
