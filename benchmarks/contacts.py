@@ -7,14 +7,16 @@ python -m benchmarks.contacts elsewhere TEST_SCENES
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 import torch
 import typer
 
+from benchmarks.observations import observe
 from benchmarks.parkour_score import f1
-from hoi_estimation.errors import InputError
 from hoi_estimation.formats.footage import open_footage
+from hoi_estimation.formats.measurement_files import write_contacts
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.observation import Contacts
 from hoi_estimation.model.points import HANDS, KNEES, NECK, SOLES, TOES
@@ -22,13 +24,12 @@ from hoi_estimation.model.tool import Tool
 from hoi_estimation.perception.contact_cues import Cues
 from hoi_estimation.perception.contact_network import ContactNetwork
 from hoi_estimation.perception.contacts import ContactRecognizer
-from hoi_estimation.perception.pipeline import Recognition
 from hoi_estimation.settings import Settings
 from training.mocap import data_folder
-from training.parkour import Trial
+from training.parkour import RATE, Trial
 from training.person.cache import CACHE
 from training.person.contacts import MocapFolder, ScenesFolder, Trainer
-from training.person.recordings import found_keypoints, parkour_cues
+from training.person.recordings import parkour_cues
 from training.scenes.actions import usual_tool
 
 FORMS = {"clip": True, "stream": False}
@@ -63,37 +64,27 @@ class Split(StrEnum):
         }[self]
 
 
-def held_out_contacts(name: str, whole_clip: bool, cache: Path = CACHE) -> list[Contacts]:
-    """A Parkour clip's contacts from a network that was trained on other clips."""
-    path = cache / "held_out" / Split.CLIPS / f"{name}.npz"
-    if not path.exists():
-        raise InputError(f"There is no {path}. Run `python -m benchmarks.contacts parkour` first.")
-    with np.load(path) as file:
-        fixed = file["clip" if whole_clip else "stream"]
-        return [Contacts(t, row, 0 * row) for t, row in zip(file["time"], fixed, strict=True)]
-
-
 def _feet(fixed: Floats) -> Floats:
     return fixed[:, SOLES] + fixed[:, TOES]
 
 
-def _recognise(network: ContactNetwork, cues: Cues, whole_clip: bool) -> Floats:
+def _recognise(network: ContactNetwork, cues: Cues, whole_clip: bool) -> list[Contacts]:
     recognizer, contacts = ContactRecognizer(None, whole_clip, network), []
     for frame in map(Cues._make, zip(*cues, strict=True)):
         contacts += recognizer.push_cues(float(frame.time), frame)
-    return np.array([frame.fixed for frame in contacts + recognizer.flush()])
+    return contacts + recognizer.flush()
 
 
 def _score(network: ContactNetwork, name: str, trial: Trial, cache: Path, out: Path) -> list[float]:
-    """F1 of the feet and of the hands, in each form. Saves the probabilities."""
-    scores, saved = [], {}
+    """F1 of the feet and of the hands, in each form. Writes the contacts."""
+    scores = []
     for form, whole_clip in FORMS.items():
         cues = parkour_cues(cache / "parkour", name, trial, whole_clip)
-        saved[form] = fixed = _recognise(network, cues, whole_clip)
+        contacts = _recognise(network, cues, whole_clip)
+        write_contacts(out / form / f"{name}.csv", contacts, open_footage(trial.video, RATE))
+        fixed = np.array([frame.fixed for frame in contacts])
         said = (np.hstack([_feet(fixed), fixed[:, HANDS]]) > 0.5) & trial.measured
         scores += [f1(said[:, limbs], trial.loaded[:, limbs]) for limbs in (slice(2), slice(2, 4))]
-    out.mkdir(parents=True, exist_ok=True)
-    np.savez(out / f"{name}.npz", allow_pickle=False, time=cues.time, **saved)
     return scores
 
 
@@ -108,6 +99,7 @@ def parkour(
     mocap: MocapFolder,
     scenes: ScenesFolder,
     split: Split = Split.CLIPS,
+    out: Annotated[Path, typer.Option(help="For the held-out contacts")] = Path("out/held_out"),
     cache: Path = CACHE,
     seed: int = 0,
 ) -> None:
@@ -116,7 +108,6 @@ def parkour(
     trainer, scores = Trainer.gather(mocap, scenes, cache, seed), {}
     for fold in split.folds(list(trainer.trials)):
         network = trainer.without_parkour() if split == Split.ALL else trainer.train(fold)
-        out = cache / "held_out" / split
         scores |= {name: _score(network, name, trainer.trials[name], cache, out) for name in fold}
     _row("", [f"{form} {limbs}" for form in FORMS for limbs in ("feet", "hands")])
     for group in ("kv", "mu", "pu", "sv", "PKMT", ""):
@@ -127,10 +118,8 @@ def parkour(
 
 def _from_pixels(path: Path, name: str, tool: Tool | None, cache: Path) -> tuple[Floats, Floats]:
     """The probabilities of fixed contacts and of the tool, from the shipped causal chain."""
-    footage, recognition = open_footage(path), Recognition(Settings(), tool)
-    keypoints = found_keypoints(cache / "elsewhere", name, footage, whole_clip=False)
-    ready = [o for pair in zip(footage, keypoints, strict=True) for o in recognition.push(*pair)]
-    contacts = [observation.contacts for observation in ready + recognition.flush()]
+    folder = cache / "elsewhere" / (tool.name if tool else "none") / name
+    contacts = [o.contacts for o in observe(open_footage(path), Settings(), tool, folder, True)]
     return np.array([c.fixed for c in contacts]), np.array([c.tool for c in contacts])
 
 

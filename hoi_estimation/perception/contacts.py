@@ -108,7 +108,7 @@ class ContactRecognizer:
         steps = _steps(cues.time[0], cues.time[-1])
         with torch.inference_mode():
             logits = self._network.for_clip(*self._look_back(cues.at(steps)))
-        return interpolate(steps, _both_ways(logits.numpy()), times)
+        return interpolate(steps, _mean(logits.numpy()), times)
 
     def _of_stream(self, cues: Cues, time: float) -> Floats:
         last = min(cues.time[-1], time + MAX_LAG * STEP)
@@ -116,13 +116,17 @@ class ContactRecognizer:
             state, _ = self._look_back(cues.at(_steps(cues.time[0], last)))
             logits = self._network.for_stream(state[:, -1])
         lags = STEP * np.arange(MAX_LAG + 1)
-        return interpolate(lags, _both_ways(logits.numpy()), np.array([last - time]))[0]
+        return interpolate(lags, _mean(logits.numpy()), np.array([last - time]))[0]
 
     def _look_back(self, cues: Cues) -> tuple[torch.Tensor, torch.Tensor]:
-        """The network's state for the cues and for their mirror image, and its mask."""
+        """The network's state and its mask: for the cues and their mirror image, then blind.
+
+        The image helps most where it is like those trained on, so it has half a say.
+        """
         both = cues, cues.mirrored()
         motion = torch.from_numpy(np.array([describe_motion(c, self._tool) for c in both]))
         appearance = torch.from_numpy(np.array([c.appearance for c in both], np.float32))
+        motion, appearance = motion.repeat(2, 1, 1), torch.cat([appearance, 0 * appearance])
         valid = torch.ones(*motion.shape[:2], 1)
         return self._network(motion, appearance, valid), valid
 
@@ -146,5 +150,5 @@ def _steps(first: float, last: float) -> Floats:
     return last - STEP * np.arange(round((last - first) / STEP), -1, -1)
 
 
-def _both_ways(logits: Floats) -> Floats:
-    return (logits[0] + logits[1][..., MIRRORED_SITES, :]) / 2
+def _mean(logits: Floats) -> Floats:
+    return (logits[::2] + logits[1::2][..., MIRRORED_SITES, :]).mean(axis=0) / 2
