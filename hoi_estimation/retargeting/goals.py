@@ -1,7 +1,7 @@
 """A person's pose, scaled to what a robot should do."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ _ALL = np.arange(len(PARTS))
 TURNED_PARTS = np.array([*_ALL[SOLES], PELVIS, CHEST, HEAD])
 LIMB_STARTS = np.concatenate([_ALL[part] for part in (HIPS, SHOULDERS, SHOULDERS, WRISTS)])
 LIMB_ENDS = np.concatenate([_ALL[part] for part in (KNEES, ELBOWS, HANDS, HANDS)])
+ARMS = slice(4, 6)
+"""The limbs from shoulder to hand."""
 
 _RENAMED = {"left_sole": "left_ankle", "right_sole": "right_ankle", "chest": "spine3"}
 _LINKS = [JOINT_NAMES.index(_RENAMED.get(part, part)) for part in PARTS]
@@ -77,6 +79,12 @@ class Goal:
     def tool_length(self) -> float:
         """NaN with no tool."""
         return float(np.median(np.linalg.norm(np.diff(self.tool, axis=-2), axis=-1)))
+
+    def reaching(self, shift: Floats) -> "Goal":
+        """With hands and tool moved."""
+        limbs = self.limbs.copy()
+        limbs[ARMS] += shift
+        return replace(self, limbs=limbs, tool=self.tool + shift)
 
     def __getitem__(self, rows: Any) -> "Goal":
         return Goal(**{key: value[rows] for key, value in vars(self).items()})

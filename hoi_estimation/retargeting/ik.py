@@ -13,7 +13,7 @@ import pinocchio as pin
 
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.retargeting import tasks
-from hoi_estimation.retargeting.goals import Goal, unit
+from hoi_estimation.retargeting.goals import ARMS, Goal, unit
 from hoi_estimation.retargeting.kinematics import Gaps, Kinematics
 from hoi_estimation.retargeting.mujoco_model import CLEARANCE
 from hoi_estimation.retargeting.robot import CONTACT_PARTS, HIPS, Robot
@@ -31,6 +31,8 @@ _STEADINESS = 0.01
 """In s/rad²: the cost of a joint's speed."""
 _HELD, _LANDED, _GRIPPED = 2e-5, 1e-3, 5e-3
 """In m."""
+_LOW, _AHEAD = 0.15, 0.3
+"""In m: hands below the shoulders, and a tool in front of its goal."""
 _CORRECTIONS, _SETTLING, _REMEMBERED = 6, 8, 8
 
 
@@ -62,12 +64,15 @@ class InverseKinematics:
         hips = self.robot.world_from_parts(self.robot.rest)[HIPS, 2, 3].mean()
         q[:3] = *goal.hips[:2], q[2] + max(goal.hips[2] - hips, 0)
         q[3:7] = pin.Quaternion(tasks.heading(goal.rotations[2])).coeffs()
-        for attempt in range(2 * _SETTLING):
-            # The hands go to their places first, or the tool could catch on the wrong side.
-            if attempt <= _SETTLING:
-                self._put_tool(goal)
+        # A tool that started inside the robot could catch on the wrong side. So the hands go to
+        # their places first, and bring in a low tool from the front.
+        low = goal.gripping.any() and goal.limbs[ARMS, 2].mean() < -_LOW
+        ahead = _AHEAD * low * tasks.heading(goal.rotations[2])[:, 0]
+        self._put_tool(goal)
+        for attempt in range(-_SETTLING, _SETTLING + 2):
+            near = goal.reaching(ahead * np.clip(1 - attempt / _SETTLING, 0, 1))
             self.holds = Holds()
-            self.follow(goal if attempt >= _SETTLING else replace(goal, gripping=np.zeros(2, bool)))
+            self.follow(near if attempt >= 0 else replace(near, gripping=np.zeros(2, bool)))
 
     def follow(self, goal: Goal, elapsed: float = np.inf, limit_speed: bool = True) -> None:
         """Move towards a goal for `elapsed` seconds."""

@@ -22,7 +22,7 @@ _LIMBS = np.repeat([2.0, 4.0, 5.0, 4.0], 2)[:, None]
 _TRUNK = np.repeat([[1.5], [2.0], [0.5]], 3, axis=1)
 _SWINGING, _LANDING = (30.0, 30.0, 30.0), (30.0, 30.0, 600.0)
 _SWINGING_TURN, _LANDING_TURN = (3.0, 3.0, 2.0), (150.0, 150.0, 2.0)
-_CENTRE_OF_MASS, _GRIP, _THUMB, _TOOL_AXIS, _TOOL_HEIGHT = 60.0, 60.0, 0.7, 2.0, 5.0
+_CENTRE_OF_MASS, _GRIP, _THUMB, _TOOL_AXIS, _TOOL_HEIGHT = 60.0, 60.0, 0.7, 4.0, 5.0
 _EASY, _STRAIN = 0.6, 60.0
 """The share of a torque limit that costs nothing, and the weight of the excess's square."""
 _MOST_PULL = 25.0
@@ -63,7 +63,7 @@ def tool_rows(state: Kinematics, goal: Goal, thumbs: Floats) -> list[Rows]:
     """Point the tool as the person does, in fists whose thumbs point along `thumbs` (1 or -1)."""
     tool, middle, axis = state.joints[TOOL:], state.positions[TOOL:], state.rotations[TOOL:, :, 2]
     swings = state.turning(tool, axis)
-    aim = _pull(swings, unit(goal.tool[1] - goal.tool[0]) - axis, _TOOL_AXIS)
+    aim = _pull(swings, unit(goal.tool[1] - goal.tool[0]) - axis, _TOOL_AXIS * state.tool_length)
     if not goal.gripping.any():
         return [aim, _pull(state.linear(tool, middle), goal.tool.mean(axis=0) - middle, _GRIP)]
     on, hands = goal.gripping[:, None], state.joints[HANDS]

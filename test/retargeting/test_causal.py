@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.retargeting import causal
 from benchmarks.robot_checks import measure
-from estimation.staged import standing
+from estimation.staged import bar_in_hands, standing
 from hoi_estimation.retargeting.causal import CausalRetargeter
 from hoi_estimation.retargeting.robot import load_robot
 from retargeting import acted
@@ -41,6 +41,17 @@ def test_a_break_in_time_gives_no_pose_and_then_a_fresh_start(g1, time):
     first, _ = (retargeter.push(estimate) for estimate in trajectory)
     assert retargeter.push(replace(trajectory[1], time=time)) is None
     assert retargeter.push(trajectory[0]).q == pytest.approx(first.q)
+
+
+def test_a_bar_that_is_estimated_inside_the_legs_is_held_in_front(g1):
+    poses = standing(
+        1, pelvis_yaw=0, shoulder_elevation=-5, shoulder_adduction=-12, elbow_flexion=0
+    )
+    estimate = acted.acted(poses, tool="barbell", ends=bar_in_hands(poses))[0]
+    pose = CausalRetargeter(g1).push(estimate)
+    assert estimate.tool_endpoints[:, 0].mean() < estimate.pose[0]
+    assert pose.contact_states.all()
+    assert pose.tool_endpoints[:, 0].mean() > pose.q[0] + 0.04
 
 
 def test_a_lost_person_gives_no_pose(g1):
