@@ -7,20 +7,15 @@ from typing import Annotated, NamedTuple
 import numpy as np
 import typer
 
+from benchmarks.observations import observe
 from hoi_estimation.estimation.clip import estimate_clip
-from hoi_estimation.formats import measurement_files
-from hoi_estimation.formats.footage import Footage, open_footage
-from hoi_estimation.formats.keypoint_files import read_keypoints, write_keypoints
+from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.stills import SUFFIXES
 from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.camera import Camera, project
-from hoi_estimation.model.observation import Observation
-from hoi_estimation.model.tool import Tool
-from hoi_estimation.perception.clip_keypoints import detect_clip
 from hoi_estimation.perception.crop import pixels_per_metre
 from hoi_estimation.perception.endpoints_candidates import TOLERANCE
-from hoi_estimation.perception.pipeline import observe_clip
 from hoi_estimation.settings import Settings
 from training.detector.labels import HELD_OUT, OUR_LABELS, Label, read_labels
 from training.mocap import data_folder
@@ -46,25 +41,6 @@ def match(found: Floats, truth: Floats, symmetric: bool) -> tuple[Floats, list[i
     errors = [np.linalg.norm(found[order] - truth, axis=1) for order in orders]
     best = int(np.argmin(np.sum(errors, axis=1)))
     return np.where(np.isnan(errors[best]), np.inf, errors[best]), orders[best]
-
-
-def observe(footage: Footage, settings: Settings, tool: Tool, folder: Path) -> list[Observation]:
-    """The clip's observations. Each stage whose file is in the folder is read, not run."""
-    folder.mkdir(parents=True, exist_ok=True)
-    person, ends, contacts = (folder / f"{n}.csv" for n in ("keypoints", "endpoints", "contacts"))
-    if not person.exists():
-        write_keypoints(person, detect_clip(footage, settings), footage)
-    keypoints = read_keypoints(person, footage, None)
-    if not (ends.exists() and contacts.exists()):
-        found = observe_clip(footage, settings, tool, keypoints)
-        measurement_files.write_endpoints(ends, [o.endpoints for o in found], footage)
-        measurement_files.write_contacts(contacts, [o.contacts for o in found], footage)
-    parts = (
-        keypoints,
-        measurement_files.read_endpoints(ends, footage),
-        measurement_files.read_contacts(contacts, footage, tool),
-    )
-    return [Observation(*frame) for frame in zip(*parts, strict=True)]
 
 
 def measure(labels: Sequence[Label], cache: Path, estimator: bool) -> list[End]:

@@ -36,6 +36,7 @@ class EndpointDetector:
 
     def __init__(self, tool: Tool, weights: Path | None = None) -> None:
         self._model, self._kind = load_model(weights), describe_kind(tool)[None]
+        self._model.network.freeze()
         self._symmetric = tool.symmetric
         self._time = -np.inf
         self._candidates, self._belief = np.zeros((1, 2, 2)), np.ones(1)

@@ -6,11 +6,14 @@ from torch.nn import functional
 
 from hoi_estimation.perception.crop import CROP_PIXELS_PER_METRE, CROP_SIZE
 from hoi_estimation.perception.encoder import STRIDES
-from hoi_estimation.perception.endpoints_network import KIND_SIZE, ToolMaps, cell_centres
+from hoi_estimation.perception.endpoints_network import KIND_SIZE, ToolMaps
 
 TOLERANCE = 0.15
 """Metres across the image within which an end counts as right."""
 _PEAKS = 5
+_REACH = 2
+"""Cells on each side of a peak that belong to it."""
+_WINDOW = 2 * _REACH + 1
 _STATIONS = 10
 
 
@@ -20,13 +23,18 @@ def find_candidates(maps: ToolMaps) -> tuple[Tensor, Tensor]:
     Returns the ends (batch, pairs, 2, 2) in crop pixels, and the probability that the network put
     around each (batch, pairs, 2).
     """
-    heat = maps.ends.flatten(2).softmax(2).view_as(maps.ends)
-    moments = torch.cat([heat[:, :, None], heat[:, :, None] * cell_centres(STRIDES[0])], 2)
-    moments = functional.avg_pool2d(moments.flatten(1, 2), 5, 1, 2, divisor_override=1)
-    peaks = heat * (heat == functional.max_pool2d(heat, 5, 1, 2))
-    cells = peaks.flatten(2).topk(_PEAKS).indices[:, :, None].expand(-1, -1, 3, -1)
-    mass, x, y = moments.view(len(heat), 2, 3, -1).gather(3, cells).clamp(min=1e-20).unbind(2)
-    handles, heads = torch.stack([x / mass, y / mass, mass], -1).unbind(1)
+    heat = maps.ends.flatten(2).softmax(2).view(maps.ends.shape)
+    strips = functional.pad(heat, [_REACH] * 4).unfold(2, _WINDOW, 1)
+    # The greatest in each window, by rows and then by columns, which is the faster way.
+    greatest = strips.amax(-1).unfold(3, _WINDOW, 1).amax(-1)
+    cells = (heat * (heat == greatest)).flatten(2).topk(_PEAKS).indices
+    rows, columns = cells // heat.shape[3], cells % heat.shape[3]
+    batch, end = torch.arange(len(heat))[:, None, None], torch.arange(2)[:, None]
+    around = strips.unfold(3, _WINDOW, 1)[batch, end, rows, columns]
+    mass, steps = around.sum((3, 4)).clamp(min=1e-20), torch.arange(-_REACH, _REACH + 1.0)
+    x = STRIDES[0] * (columns + around.sum(3) @ steps / mass)
+    y = STRIDES[0] * (rows + around.sum(4) @ steps / mass)
+    handles, heads = torch.stack([x, y, mass], -1).unbind(1)
     pairs = torch.stack([handles.repeat_interleave(_PEAKS, 1), heads.repeat(1, _PEAKS, 1)], 2)
     return pairs[..., :2], pairs[..., 2]
 

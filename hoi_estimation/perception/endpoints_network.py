@@ -1,18 +1,20 @@
 """The tool detector's network: from the encoder's maps to the tool's mask, axis and ends."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
+from torch.nn.utils import fuse_conv_bn_eval
 
 from hoi_estimation.model.observation import Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.model.skeleton import SIDES
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.perception.crop import CROP_PIXELS_PER_METRE, CROP_SIZE, Crop
-from hoi_estimation.perception.encoder import CHANNELS, STRIDES
+from hoi_estimation.perception.encoder import CHANNELS, FAST_TYPE, STRIDES
 
 _PARTS = ("knuckles", "wrist", "elbow", "shoulder", "ear", "hip", "knee", "ankle")
 _PART_KEYPOINTS = np.array(
@@ -63,6 +65,8 @@ def describe_pose(keypoints: Keypoints, crop: Crop) -> Tensor:
     return torch.from_numpy(pose).float()
 
 
+@cache
+@torch.inference_mode(False)
 def cell_centres(stride: int) -> Tensor:
     """(2, rows, columns): x and y of a map's cells in crop pixels."""
     steps = torch.arange(0, CROP_SIZE, stride, dtype=torch.float32)
@@ -140,9 +144,17 @@ class ToolNetwork(nn.Module):
         self.up_fine = _layer(middle, 2 * fine)
         self.write = nn.Sequential(_layer(2 * fine, fine, 3), nn.ReLU(), nn.Conv2d(fine, 6, 1))
 
+    def freeze(self) -> None:
+        """Makes the network faster, and unfit for training or saving."""
+        for layer in list(self.eval().modules()):
+            if isinstance(layer, nn.Sequential) and isinstance(layer[1], nn.BatchNorm2d):
+                layer[0] = fuse_conv_bn_eval(layer[0], layer.pop(1))  # type: ignore[type-var, arg-type]
+        self.to(FAST_TYPE)
+
     def forward(self, maps: tuple[Tensor, ...], pose: Tensor, kind: Tensor) -> ToolMaps:
         """From batches of the encoder's maps, of `describe_pose` and of `describe_kind`."""
-        body = _pose_maps(pose, STRIDES[1]).contiguous(memory_format=torch.channels_last)
+        maps, kind = tuple(m.to(FAST_TYPE) for m in maps), kind.to(FAST_TYPE)
+        body = _pose_maps(pose, STRIDES[1]).to(FAST_TYPE, memory_format=torch.channels_last)
         fine = self.read_fine(maps[0])
         middle = self.read_middle(maps[1]) + self.pose_middle(body) + self.down_middle(fine.relu())
         coarse = self.read_coarse(maps[2]) + self.pose_coarse(body[..., ::2, ::2])

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 
@@ -43,6 +44,7 @@ class Example:
     body_mask: Image | None = None
 
 
+@cache
 def named_tool(name: str) -> Tool | None:
     """A kind of tool, or a tool's file."""
     return load_tool(Settings(tool=name))

@@ -6,14 +6,13 @@ from typing import Annotated
 
 import torch
 import typer
-from numpy.random import Generator
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.perception.endpoints_model import load_model, save_model
 from training.detector import examples
 from training.detector.labels import read_labels
 from training.detector.learning import train
-from training.detector.samples import Sample, plain_sample
+from training.detector.samples import plain_sample
 from training.detector.train import pick
 
 _RATE = 5e-4
@@ -29,12 +28,9 @@ def fine_tune(folder: Path, output: Path, steps: int, seed: int, start: Path | N
         raise InputError(f"No labelled frame in {folder} shows a person. Check the frame numbers.")
     print(f"{sum(map(len, groups))} of {len(labels)} labelled frames exist and show a person.")
 
-    def draw(rng: Generator, _: float) -> Sample:
-        return plain_sample(rng, pick(rng, groups))
-
     # The model stays in evaluation mode: a few frames would spoil the batch norms' statistics.
     torch.manual_seed(seed)
-    train(model, draw, steps, _RATE, seed)
+    train(model, lambda rng: plain_sample(rng, pick(rng, groups)), steps, _RATE, seed)
     save_model(output, model)
 
 

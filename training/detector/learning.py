@@ -15,20 +15,17 @@ from torch.utils.data import default_collate
 
 from hoi_estimation.formats.atomic import whole_file
 from hoi_estimation.perception.crop import CROP_PIXELS_PER_METRE, CROP_SIZE
-from hoi_estimation.perception.encoder import STRIDES, Backbone
+from hoi_estimation.perception.encoder import FAST_TYPE, STRIDES, Backbone
 from hoi_estimation.perception.endpoints_candidates import TOLERANCE
 from hoi_estimation.perception.endpoints_model import ToolModel
 from hoi_estimation.perception.endpoints_network import ToolMaps, cell_centres
 from training.detector.samples import Sample
 
-Draw = Callable[[Generator, float], Sample]
-"""Makes a sample, given the share of the training that is done."""
-
 _BATCH = 16
 _FRESH = 6
 """New samples in a batch. The rest are recent ones again, as a new one costs more than a step."""
 _REMEMBERED = 1500
-_CHECKPOINT_STEPS = 200
+_CHECKPOINT_STEPS = 100
 _SPREAD = 3.0
 """Crop pixels: the width of an end's peak and of the axis."""
 
@@ -89,24 +86,21 @@ class _Optimiser:
             part.step()
 
 
-def _half_precision() -> torch.autocast:
-    native = torch.cpu.get_capabilities().get("avx512_bf16", False)
-    return torch.autocast("cpu", torch.bfloat16, enabled=native)
-
-
 def _encoded(backbone: Backbone, samples: list[Sample]) -> list[tuple[list[Tensor], Sample]]:
     """Each sample's maps (rows, columns, channels), and the sample without its image."""
-    with _half_precision():
-        maps = backbone(torch.stack([sample.image for sample in samples]))
+    maps = backbone(torch.stack([sample.image for sample in samples]))
     return [
-        ([m[index].permute(1, 2, 0).clone() for m in maps], sample._replace(image=torch.zeros(0)))
+        (
+            [m[index].permute(1, 2, 0).to(FAST_TYPE, copy=True) for m in maps],
+            sample._replace(image=torch.zeros(0)),
+        )
         for index, sample in enumerate(samples)
     ]
 
 
 def _losses(model: ToolModel, batch: list[tuple[list[Tensor], Sample]]) -> Tensor:
     features, truth = default_collate(batch)
-    with _half_precision():
+    with torch.autocast("cpu", torch.bfloat16, enabled=FAST_TYPE is torch.bfloat16):
         maps = model.network([m.permute(0, 3, 1, 2) for m in features], truth.pose, truth.kind)
     # The judge learns from the new samples alone: the network is too sure of those it has seen.
     new = Sample(*(field[:_FRESH] for field in truth))
@@ -115,7 +109,12 @@ def _losses(model: ToolModel, batch: list[tuple[list[Tensor], Sample]]) -> Tenso
 
 
 def train(
-    model: ToolModel, draw: Draw, steps: int, rate: float, seed: int, checkpoint: Path | None = None
+    model: ToolModel,
+    draw: Callable[[Generator], Sample],
+    steps: int,
+    rate: float,
+    seed: int,
+    checkpoint: Path | None = None,
 ) -> None:
     """Trains the model in place, going on from the checkpoint if there is one."""
     cv2.setNumThreads(1)
@@ -128,14 +127,14 @@ def train(
     recent: deque[tuple[list[Tensor], Sample]] = deque(maxlen=_REMEMBERED)
     history = []
     for step in range(first, steps):
-        rng, done = np.random.default_rng([seed, step]), step / steps
-        batch = _encoded(backbone, [draw(rng, done) for _ in range(_FRESH)])
+        rng = np.random.default_rng([seed, step])
+        batch = _encoded(backbone, [draw(rng) for _ in range(_FRESH)])
         recent.extend(batch)
         batch += [recent[index] for index in rng.integers(len(recent), size=_BATCH - _FRESH)]
         losses = _losses(model, batch)
         model.zero_grad()
         losses.sum().backward()
-        optimiser.step(rate * min((step + 1) / 30, 1, 0.02 + (1 - done) / 0.6))
+        optimiser.step(rate * min((step + 1) / 30, 1, 0.02 + (1 - step / steps) / 0.6))
         history.append(losses.detach())
         if (step + 1) % _CHECKPOINT_STEPS == 0 or step + 1 == steps:
             of_maps, of_judge = torch.stack(history).mean(0)

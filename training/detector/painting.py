@@ -51,13 +51,13 @@ def place_barbell(rng: Generator, view: View, pose: Floats, length: float) -> Fl
     hands, shoulders, ankles = pose[0], pose[3], pose[7]
     apart = np.abs(hands[1] - hands[0]) / view.scale
     level = apart[1] < 0.12 + 0.3 * apart[0] and apart[0] < 0.55 * length
-    if level and (apart[0] > 0.35 or rng.random() < 0.4):
+    if rng.random() < 0.12:
+        middle, turn = view.lift(ankles.mean(0)) - [0, rng.uniform(0, 0.3), 0], rng.normal(0, 0.7)
+        along = _unit(np.array([np.cos(turn), rng.uniform(-0.3, 0) * np.sin(turn), np.sin(turn)]))
+    elif level and (apart[0] > 0.35 or rng.random() < 0.4):
         width = rng.uniform(0.45, 0.75) if apart[0] < 0.35 else apart[0] * rng.uniform(1, 1.35)
         grips = stretch(view, rng.permutation(hands), width)
         middle, along = grips.mean(0), _unit(grips[1] - grips[0])
-    elif rng.random() < 0.2:
-        middle, turn = view.lift(ankles.mean(0)) - [0, 0.1, 0], rng.uniform(0, np.pi)
-        along = _unit(np.array([np.cos(turn), rng.uniform(-0.3, 0) * np.sin(turn), np.sin(turn)]))
     else:
         # End-on, where the near plate hides the hands and their keypoints are guesses.
         held = shoulders.mean(0) if rng.random() < 0.25 else hands[rng.integers(2)]

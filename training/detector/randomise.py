@@ -21,7 +21,7 @@ def background(rng: Generator, photographs: Sequence[Image]) -> Image:
     top, left = rng.integers(height - side + 1), rng.integers(width - side + 1)
     image = cv2.resize(photograph[top : top + side, left : left + side], _SIZE)
     image = cv2.flip(image, 1) if rng.random() < 0.5 else image
-    if rng.random() < 0.35:
+    if rng.random() < 0.5:
         wall = any_colour(rng) if rng.random() < 0.5 else np.full(3, rng.uniform(170, 255))
         share = rng.uniform(0, 0.4)
         image = cv2.transform(image, np.column_stack([share * np.eye(3), (1 - share) * wall]))

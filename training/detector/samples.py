@@ -26,13 +26,13 @@ from training.detector.examples import Example, named_tool
 from training.detector.shapes import SHAPES, plates
 
 _SHARES = {
-    "barbell": 0.36,
-    "club": 0.28,
+    "barbell": 0.32,
+    "club": 0.36,
     "bat": 0.14,
-    "hammer": 0.07,
-    "spade": 0.06,
-    "scythe": 0.05,
-    "stick": 0.04,
+    "hammer": 0.06,
+    "spade": 0.05,
+    "scythe": 0.04,
+    "stick": 0.03,
 }
 _TOOLS = {name: tool for name in _SHARES if (tool := named_tool(name))}
 _SIZE = (CROP_SIZE, CROP_SIZE)
@@ -123,9 +123,9 @@ def _armed(rng: Generator, draft: _Draft) -> _Draft:
     """The draft with a tool painted where its own was, or else wherever the hands allow."""
     view = painting.View(2 + rng.exponential(2.5), draft.scale)
     tool = draft.tool or _any_tool(rng)
-    keep_place = draft.ends is not None and (tool.symmetric or rng.random() < 0.5)
-    if draft.tool and not tool.symmetric and rng.random() < 0.4:
-        tool = _TOOLS[rng.choice(["club", "bat", "bat", "hammer"])]
+    keep_place = draft.ends is not None and rng.random() < (0.8 if tool.symmetric else 0.6)
+    if draft.tool and not tool.symmetric and rng.random() < 0.25:
+        tool = _TOOLS[rng.choice(["club", "club", "bat", "bat", "hammer"])]
         keep_place = False
     length = rng.uniform(tool.min_length, tool.max_length)
     if tool.name == "barbell" and rng.random() < 0.7:
@@ -143,7 +143,7 @@ def _armed(rng: Generator, draft: _Draft) -> _Draft:
         ends = painting.place_swung(rng, view, draft.pose, tool, length)
     parts = SHAPES[tool.name](rng, length)
     layer = painting.paint(rng, view, parts, ends, draft.pose[0], draft.body_mask)
-    if not tool.symmetric and rng.random() < 0.35:
+    if not tool.symmetric and rng.random() < 0.4:
         layer = painting.swept(layer, view.project(ends[0]), 1 + rng.exponential(4))
     if tool.symmetric:
         ends = ends[np.argsort(ends[:, 2])]

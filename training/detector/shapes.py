@@ -80,7 +80,7 @@ def plates(rng: Generator, radius: float, count: int) -> list[Part]:
     parts, x = [], 0.0
     colour = _one_of(rng, _black, _black, _black, _paint, _paint, _steel)
     for index in range(count):
-        thickness = rng.uniform(0.025, 0.075)
+        thickness = rng.uniform(0.025, min(0.075, 0.4 / count))
         parts.append(
             Part(np.vstack([_disc(x, radius), _disc(x + thickness, radius)]), 0.8 * colour)
         )
@@ -102,7 +102,7 @@ def barbell(rng: Generator, length: float) -> list[Part]:
     long = length > 1.7
     sleeve = rng.uniform(0.33, 0.43) if long else rng.uniform(0.06, 0.25)
     radius = rng.uniform(0.2, 0.24) if long and rng.random() < 0.75 else rng.uniform(0.08, 0.2)
-    count = rng.choice(6, p=[0.07, 0.48, 0.2, 0.1, 0.08, 0.07]) if long else 1
+    count = rng.choice(7, p=[0.06, 0.36, 0.16, 0.12, 0.12, 0.1, 0.08]) if long else 1
     load = plates(rng, radius, count)
     steel = _one_of(rng, _steel, _steel, _black)
     load += _rod(0, sleeve, rng.uniform(0.016, 0.026), _one_of(rng, _steel, lambda _: steel))

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from hoi_estimation.formats.stills import read_still
 from hoi_estimation.model.arrays import Image
 from hoi_estimation.perception.endpoints_model import SHIPPED_WEIGHTS, ToolModel, save_model
+from training.command import run
 from training.detector import examples
 from training.detector.examples import Example
 from training.detector.labels import HELD_OUT, OUR_LABELS, read_labels
@@ -19,9 +20,7 @@ from training.detector.samples import Sample, painted_sample, plain_sample
 from training.mocap import data_folder
 
 RATE = 4e-3
-_SCENE_FRAMES = 30
-_SCENES_FROM = 0.3
-"""The share of the training that is done on real people alone."""
+_SCENE_FRAMES = 20
 
 Groups = list[list[Example]]
 
@@ -43,9 +42,9 @@ class Material:
     photographs: list[Image]
     scenes: Groups
 
-    def draw(self, rng: Generator, done: float) -> Sample:
+    def draw(self, rng: Generator) -> Sample:
         """A random sample."""
-        if done >= _SCENES_FROM and rng.random() < 0.3:
+        if rng.random() < 0.27:
             example = pick(rng, self.scenes)
             if example.tool:
                 return plain_sample(rng, example)
@@ -77,7 +76,7 @@ def main(
     scenes: Annotated[Path, typer.Argument(help="The folder of synthetic scenes to train on")],
     output: Path = SHIPPED_WEIGHTS,
     checkpoint: Path = Path("out/tool_detector.checkpoint"),
-    steps: int = 8000,
+    steps: int = 4600,
     seed: int = 0,
 ) -> None:
     """Train the tool detector from nothing, or go on from the checkpoint."""
@@ -91,4 +90,4 @@ def main(
 
 
 if __name__ == "__main__":
-    typer.run(main)
+    run(lambda: typer.run(main))
