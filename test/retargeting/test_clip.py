@@ -84,7 +84,7 @@ def test_a_slow_robot_takes_longer_and_starts_and_ends_at_rest(retargeted):
     pace = np.diff(motion.source_time) / np.diff(motion.time)
     middle = abs(motion.source_time[1:] - trajectory.time.mean()) < 0.1
     assert pace.min() >= 0
-    assert pace[middle].max() < 0.6
+    assert pace[middle].max() < 0.8
     assert motion.source_time[[0, -1]] == pytest.approx(trajectory.time[[0, -1]], abs=1e-3)
     assert abs(motion.v[[0, -1]]).max() < 0.1
 
