@@ -21,6 +21,9 @@ _ON_A_STEP = np.array([0.5, 0.5, 3, 3, 0, 0])
 _KNUCKLES = [p.KEYPOINT_NAMES.index(f"{side}_knuckles") for side in SIDES]
 _REACH = 0.12
 """In m: how far from the tool a hand that holds it may appear."""
+_BENEFIT = np.array([1.5, 1.5, 0, 0, 0.5, 0.5])
+"""Log odds in favour of contact: one that is wrongly allowed may bear nothing, but one that is
+missed leaves its force to the other limbs."""
 _NEEDED = 0.6
 """In body weights: a push this large cannot come from nowhere."""
 _SMOOTHING = 0.08
@@ -78,7 +81,7 @@ def _odds(evidence: Evidence) -> Floats:
     """(T, 6): the log odds that feet, knees and hands touch something fixed."""
     fixed = evidence.fixed
     feet = fixed[:, p.SOLES] + fixed[:, p.TOES]
-    return logit(np.clip(np.hstack([feet, fixed[:, p.KNEES], fixed[:, p.HANDS]]), 0, 1))
+    return logit(np.clip(np.hstack([feet, fixed[:, p.KNEES], fixed[:, p.HANDS]]), 0, 1)) + _BENEFIT
 
 
 def _supports(evidence: Evidence, tool: Tool | None, touching: Flags) -> Flags:
