@@ -13,14 +13,15 @@ from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.model.skeleton import SIDES
 from hoi_estimation.perception.blazepose import BlazePose, Region, Sighting, inside
 
-_DOUBTFUL, _STRANGER = 0.3, 0.56
+_DOUBTFUL, _STRANGER = 0.28, 0.46
 """Differences in colour, from 0 to 1, at which a person may be someone else, and is."""
-_RETURNING = 0.44, 0.65
+_RETURNING = 0.38, 0.6
 """The same for someone who turns up once the subject is lost: at first, and after _PATIENCE."""
 _CLEARLY = 0.08
 """How much better another person must match to take over."""
-_MEMORY = 2.0
-"""Seconds over which the subject's colours may change, as they turn or the light does."""
+_MEMORIES = np.array([2.0, 0.3])[:, None, None]
+"""Seconds over which the subject's colours are remembered: their usual ones, and their latest,
+which follow as they turn or something covers them."""
 _RECHECK = 0.25
 """Seconds between two searches for a better match."""
 _PATIENCE = 5.0
@@ -37,6 +38,8 @@ _BONES = np.array(
         for side in SIDES
     ]
 )
+_SPREAD = 0.035 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+"""Colours are sampled beside the bones, in radii, lest one stripe stand for a whole shirt."""
 _LEVELS = 5
 
 
@@ -102,7 +105,7 @@ class SubjectTracker:
             moved = np.linalg.norm(person.region.centre - expected.centre) / last.radius
             grown = abs(np.log(person.region.radius / last.radius))
             return max(
-                self._unlikeness(image, person) / tolerance,
+                min(self._unlikeness(image, person)) / tolerance,
                 float(moved / (0.5 + _SPEED * elapsed)),
                 float(grown / (0.5 + 2 * elapsed)),
             )
@@ -115,7 +118,7 @@ class SubjectTracker:
 
     def _recheck(self, image: Image, person: Sighting, elapsed: float) -> Sighting:
         """The network can leave with someone who crosses the subject. If so, go back."""
-        difference = self._unlikeness(image, person)
+        difference, _ = self._unlikeness(image, person)
         self._unchecked += elapsed
         if difference < _DOUBTFUL:
             self._last_sure = person.region
@@ -123,14 +126,16 @@ class SubjectTracker:
             self._unchecked, here = 0.0, person.region
             if _apart(here, self._last_sure):
                 for other in self._search(image, None, self._last_sure):
-                    better = self._unlikeness(image, other) < difference - _CLEARLY
+                    better = self._unlikeness(image, other)[0] < difference - _CLEARLY
                     if better and _apart(here, other.region):
                         self._region, self._velocity = other.region, np.zeros(2)
                         return other
         return person
 
-    def _unlikeness(self, image: Image, person: Sighting) -> float:
-        return _difference(self._colours, _colours(image, person))
+    def _unlikeness(self, image: Image, person: Sighting) -> list[float]:
+        """To the subject's usual colours, and to their latest."""
+        colours = _colours(image, person)
+        return [_difference(known, colours) for known in self._colours]
 
     def _search(
         self, image: Image, near: tuple[Floats, float] | None, place: Region | None = None
@@ -160,9 +165,10 @@ class SubjectTracker:
     def _remember(self, image: Image, person: Sighting, elapsed: float) -> None:
         colours = _colours(image, person)
         if self._region is None:
-            self._colours, self._velocity, self._last_sure = colours, np.zeros(2), person.region
+            self._colours = np.array([colours] * len(_MEMORIES))
+            self._velocity, self._last_sure = np.zeros(2), person.region
         else:
-            self._colours += min(elapsed, _STRIDE) / _MEMORY * (colours - self._colours)
+            self._colours += min(elapsed, _STRIDE) / _MEMORIES * (colours - self._colours)
             # Averaged over 0.1 s, since the region jitters at any frame rate.
             shift = person.region.centre - self._region.centre
             self._velocity += (shift - self._velocity * elapsed) / max(elapsed, 0.1)
@@ -185,10 +191,11 @@ def _tiles(size: Floats) -> list[tuple[Floats, float]]:
 def _colours(image: Image, person: Sighting) -> Floats:
     """Histograms of the colours on the trunk and on the limbs."""
     ends = person.pixels[_BONES]
-    along, across = np.linspace(0.1, 0.9, 12)[:, None], np.linspace(0, 1, 6)[:, None, None]
+    along, across = np.linspace(0.1, 0.9, 8)[:, None], np.linspace(0, 1, 4)[:, None, None]
     lines = ends[:, None, 0] * (1 - along) + ends[:, None, 1] * along
     histograms = []
     for points in (lines[0] * across + lines[1] * (1 - across), lines[2:]):
+        points = points[..., None, :] + _SPREAD * person.region.radius
         x, y = points[inside(points, image)].round().astype(int).T
         histogram = np.zeros((_LEVELS,) * 3, np.float32)
         if len(x):
