@@ -77,7 +77,7 @@ class Contacts:
     @classmethod
     def unknown(cls, time: float) -> "Contacts":
         """A frame about which nothing is known."""
-        return cls(time, np.full(len(CONTACT_NAMES), 0.1), np.full(len(CONTACT_NAMES), 0.1))
+        return cls(time, np.full(len(CONTACT_NAMES), 0.05), np.full(len(CONTACT_NAMES), 0.05))
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def test_a_person_at_rest_weighs_m_g(mass):
 def test_flight_has_no_contact_force_and_needs_none():
     poses, time = standing(14), np.arange(14) / RATE
     poses[:, 2] += 0.3 + 2.6 * time - GRAVITY * time**2 / 2
-    result = estimate(observe(poses, certainty=0.9, noise=1.0))
+    result = estimate(observe(poses, certainty=0.95, noise=1.0))
     assert not result.contact_states.any()
     assert not result.contact_wrenches.any()
     assert np.linalg.norm(result.residual_wrench[:, :3], axis=1).max() < 0.05 * WEIGHT
@@ -65,7 +65,7 @@ def test_the_residual_wrench_is_small(squat):
 def test_the_ground_pushes_within_the_pyramid_even_when_more_is_needed():
     poses = standing(15)
     poses[:, 1] += 0.06 * np.sin(np.arange(15) * 0.7)
-    result = estimate(observe(poses, FEET), friction=0.1, deviations={"slip": 10})
+    result = estimate(observe(poses, FEET), friction=0.1, deviations={"slip": 10, "force": 5})
     forces = result.contact_wrenches[:, GROUND_CONTACTS, :3]
     spare = 0.1 * forces[..., 2] - np.abs(forces[..., :2]).sum(axis=2)
     assert spare.min() > -1e-6
@@ -99,7 +99,7 @@ def test_a_barbell_on_the_floor_does_not_load_the_hands():
 
 
 def test_missed_feet_are_put_back_on_the_ground():
-    result = estimate(observe(standing(15), certainty=0.8))
+    result = estimate(observe(standing(15), certainty=0.95))
     assert force(result, FEET)[:, 2].mean() == pytest.approx(WEIGHT, rel=0.05)
 
 

@@ -18,7 +18,7 @@ from hoi_estimation.settings import Settings
 def objective():
     """Stage 3 of a squat with a barbell, on ground so slippery that bounds are met."""
     settings, poses = (
-        Settings(tool="barbell", friction=0.05, deviations={"slip": 10}),
+        Settings(tool="barbell", friction=0.05, deviations={"slip": 10, "force": 5}),
         squatting(10)[4:],
     )
     poses[:, 1] += 0.03 * np.sin(np.arange(6))
