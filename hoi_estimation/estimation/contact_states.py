@@ -51,6 +51,9 @@ def corrected(nodes: Nodes) -> Flags:
 
     centre = np.einsum("j,tjk->tk", _SHARES, nodes.kinematics.joints)
     rise, width = nodes.apply(nodes.second, centre)[:, 2], _SMOOTHING / np.median(evidence.step)
+    # Stage 1 has no reason to accelerate at its two ends, so those frames copy their neighbours.
+    edge = min(round(width), (len(rise) - 1) // 2)
+    rise = np.pad(rise[edge : len(rise) - edge], edge, mode="edge")
     lift = gaussian_filter1d(rise, width, mode="nearest") / GRAVITY + 1
     # A still hand may be touching nothing; a still foot at ground level is not.
     odds[:, _HANDS] -= 2
