@@ -35,6 +35,7 @@ PLAUSIBLE = {
     "support": (0.85, 1.15),
     "peak": (0.9, 3),
     "residual %": (0, 5),
+    "camera m": (0.1, 4),
 }
 """The range of each measure for somebody who works standing."""
 
@@ -71,6 +72,7 @@ def measure(result: api.Result) -> dict[str, float]:
         support.mean(),
         np.quantile(support, 0.99),
         100 * (summary.residual_force or 0),
+        motion.scene.world_from_camera[2, 3],
     )
     return dict(zip(PLAUSIBLE, map(float, values), strict=True))
 
