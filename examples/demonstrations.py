@@ -41,16 +41,16 @@ class Demonstration:
         root, tool = self.observed("root_pose"), self.observed("tool_pose")
         root_from_world = Rotation.from_quat(root[:, 3:]).inv()
         present, up = self.observed("tool")[:, :1], np.array([0.0, 0.0, 1.0])
-        parts = [
-            root[:, 2:3],
-            root_from_world.apply(up),
-            self.observed("root_velocity"),
-            present,
-            present * root_from_world.apply(tool[:, :3] - root[:, :3]),
-            present * (root_from_world * Rotation.from_quat(tool[:, 3:])).apply(up),
-            self.observed("contacts"),
-        ]
-        return np.hstack(parts)
+        place = present * root_from_world.apply(tool[:, :3] - root[:, :3])
+        axis = present * (root_from_world * Rotation.from_quat(tool[:, 3:])).apply(up)
+        pelvis = root[:, 2:3], root_from_world.apply(up), self.observed("root_velocity")
+        held = present, place, axis, last_steps(place), last_steps(axis)
+        return np.hstack([*pelvis, *held, self.observed("contacts")])
+
+
+def last_steps(rows: Floats) -> Floats:
+    """How each row differs from the one before."""
+    return np.diff(rows, axis=0, prepend=rows[:1])
 
 
 def load_demonstrations(folder: Path) -> list[Demonstration]:

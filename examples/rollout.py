@@ -12,6 +12,7 @@ if sys.platform == "linux":  # MuJoCo picks its renderer on import. This one nee
     os.environ.setdefault("MUJOCO_GL", "osmesa")
 
 import numpy as np
+import pinocchio as pin
 import torch
 
 from examples.demonstrations import Demonstration, load_demonstrations
@@ -22,6 +23,7 @@ from hoi_estimation.model.arrays import Floats
 from hoi_estimation.retargeting.motion import RATE
 from hoi_estimation.retargeting.robot import Robot, load_robot
 from hoi_estimation.retargeting.simulation import Simulation
+from training.command import run
 
 _EXECUTED = 5
 """Actions that are carried out before the policy looks again."""
@@ -32,14 +34,17 @@ def roll_out(policy: Policy, robot: Robot, shown: Demonstration) -> Floats:
     """(T, 7 + n): the simulated q. Of the demonstration's angles it is given only the first."""
     roots, context = shown.observed("root_pose"), shown.context()
     simulation = Simulation(robot, np.concatenate([roots[0], shown.states[0]]), hold_pelvis=True)
-    reached = [simulation.q]
+    reached, data = [simulation.q], robot.model.createData()
     for row, root in enumerate(roots[1:]):
         if row % _EXECUTED == 0:
             angles = reached[-1][7:]
             inputs = angles, angles - reached[max(row - 1, 0)][7:], context[row]
             actions = policy(*(torch.tensor(values).float() for values in inputs)).numpy()
         simulation.hold_pelvis(root)
-        simulation.servo(actions[row % _EXECUTED].clip(robot.lower, robot.upper), 1 / RATE)
+        # The servos bear the limbs' weight, or each look would start from a lower pose.
+        weight = pin.computeGeneralizedGravity(robot.model, data, reached[-1])[6:]
+        sag = weight / robot.servo_gains[0]
+        simulation.servo(actions[row % _EXECUTED].clip(robot.lower, robot.upper) + sag, 1 / RATE)
         reached.append(simulation.q)
     return np.array(reached)
 
@@ -74,7 +79,4 @@ if __name__ == "__main__":
     parser.add_argument("-o", "--output", type=Path, help="an .mp4 file to write")
     parser.add_argument("--robot", dest="robot_name", help="the YAML file of a robot of your own")
     torch.set_num_threads(1)
-    try:
-        main(**vars(parser.parse_args()))
-    except InputError as error:
-        parser.exit(2, f"Error: {error}\n")
+    run(lambda: main(**vars(parser.parse_args())))

@@ -9,15 +9,18 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from examples.demonstrations import Demonstration, load_demonstrations
+from examples.demonstrations import Demonstration, last_steps, load_demonstrations
 from examples.policy import HORIZON, Policy, save_policy
 from hoi_estimation.errors import InputError
+from training.command import run
 
 _HELD_OUT = 0.25
 _BATCH = 128
+_STRANGE = 0.5
+"""The share of a batch that gets another row's pose and context."""
 _DRIFT = 0.3
 """In rad: how far from a demonstration the policy learns to come back from."""
-_RETURN = 0.3
+_RETURN = 0.05
 """The share of the way back that a horizon takes. More would drag new poses to known ones."""
 
 
@@ -36,7 +39,7 @@ def samples_of(demonstrations: list[Demonstration]) -> Samples:
     for shown in demonstrations:
         count = len(shown.states)
         ahead = np.minimum(np.arange(count)[:, None] + np.arange(HORIZON), count - 1)
-        step = np.diff(shown.states, axis=0, prepend=shown.states[:1])
+        step = last_steps(shown.states)
         parts.append((shown.states, step, shown.context(), shown.actions[ahead]))
     return Samples(*(torch.tensor(np.concatenate(p)).float() for p in zip(*parts, strict=True)))
 
@@ -51,26 +54,40 @@ def training_sources(demonstrations: list[Demonstration], seed: int) -> list[str
 
 
 def train(samples: Samples, steps: int, seed: int) -> Policy:
-    """Behaviour cloning, with half of each batch pushed off its demonstration."""
+    """Behaviour cloning, on the mean absolute error."""
     torch.manual_seed(seed)
     policy = Policy(samples.angles.shape[1], samples.context.shape[1])
     policy.normalise_for(*samples[:3])
     optimiser = torch.optim.AdamW(policy.parameters(), weight_decay=0.1)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 3e-3, total_steps=steps)
-    remaining = torch.linspace(1, 1 - _RETURN, HORIZON + 1)[1:, None]
     for _ in range(steps):
-        rows = torch.randint(len(samples.angles), (_BATCH,))
-        angles, step, context, actions = (values[rows] for values in samples)
-        push = (2 * torch.rand(_BATCH, 1) - 1).clamp(min=0)
-        drift = _DRIFT * push * torch.randn_like(angles)
-        step = step + push * samples.step.std() * torch.randn_like(step)
-        wanted = actions + remaining * drift[:, None]
-        loss = (policy(angles + drift, step, context) - wanted).abs().mean()
+        angles, step, context, actions = _batch(samples)
+        loss = (policy(angles, step, context) - actions).abs().mean()
         optimiser.zero_grad()
         loss.backward()
         optimiser.step()
         schedule.step()
     return policy.eval()
+
+
+def _batch(samples: Samples) -> Samples:
+    """Some rows as they are, some pushed off their demonstration, and some made strange."""
+    rows, poses, contexts = torch.randint(len(samples.angles), (3, _BATCH))
+    angles, step, context, actions = (values[rows] for values in samples)
+    moves = actions - angles[:, None]
+
+    push = (2 * torch.rand(_BATCH, 1) - 1).clamp(min=0)
+    drift = _DRIFT * push * torch.randn_like(angles)
+    step = step + 0.3 * push * samples.step.std() * torch.randn_like(step)
+    back = torch.linspace(0, _RETURN, HORIZON + 1)[1:, None] * drift[:, None]
+
+    # With another row's pose and context, only the last step tells what comes. So the policy
+    # learns to carry on where it knows nothing, and not to play a clip that it remembers.
+    strange = torch.rand(_BATCH, 1) < _STRANGE
+    angles = torch.where(strange, samples.angles[poses], angles) + drift
+    mixed = strange & (torch.rand_like(context) < 0.5)
+    context = torch.where(mixed, samples.context[contexts], context)
+    return Samples(angles, step, context, angles[:, None] + moves - back)
 
 
 @torch.no_grad()
@@ -94,9 +111,7 @@ def main(dataset: Path, output: Path, steps: int, seed: int) -> None:
     policy = train(samples_of(seen), steps, seed)
     save_policy(output, policy, sources)
 
-    print(
-        f"Episodes: {len(seen)} trained on, {len(unseen)} unseen. Mean joint error on those:"
-    )
+    print(f"Episodes: {len(seen)} trained on, {len(unseen)} unseen. Mean joint error on those:")
     print(f"{'degrees':24}{'next row':>10}{f'{HORIZON} rows on':>12}")
     for name, error in errors(policy, samples_of(unseen)).items():
         print(f"{name:24}{error[0]:10.2f}{error[-1]:12.2f}")
@@ -106,10 +121,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("dataset", type=Path, help="of `hoi export --format lerobot`")
     parser.add_argument("-o", "--output", type=Path, required=True, help="a .safetensors file")
-    parser.add_argument("--steps", type=int, default=2000, help="of the optimiser")
+    parser.add_argument("--steps", type=int, default=1000, help="of the optimiser")
     parser.add_argument("--seed", type=int, default=0, help="also picks the unseen clips")
     torch.set_num_threads(1)
-    try:
-        main(**vars(parser.parse_args()))
-    except InputError as error:
-        parser.exit(2, f"Error: {error}\n")
+    run(lambda: main(**vars(parser.parse_args())))
