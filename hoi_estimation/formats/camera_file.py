@@ -27,11 +27,6 @@ _KEYS = {
 _NAMES = {alias: key for key, aliases in _KEYS.items() for alias in (key, *aliases)}
 
 
-def load_camera(path: Path | str, size: Size) -> Camera:
-    """The camera of a calibration file, for images of `size`."""
-    return read_calibration(path).camera(size)[0]
-
-
 def camera_from_info(
     k: ArrayLike, d: ArrayLike, model: str, info_size: Size, size: Size
 ) -> Camera | None:

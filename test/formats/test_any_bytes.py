@@ -7,17 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from made_footage import (
-    blank_footage,
-    image_message,
-    info_message,
-    write_bag,
-    write_images,
-    write_video,
-)
 
 from hoi_estimation.errors import InputError
-from hoi_estimation.formats.camera_file import load_camera
+from hoi_estimation.formats.camera_file import read_calibration
 from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.keypoint_files import read_keypoints
 from hoi_estimation.formats.measurement_files import read_contacts, read_endpoints
@@ -26,6 +18,14 @@ from hoi_estimation.formats.settings_file import load_settings
 from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.resources import TOOLS
 from hoi_estimation.settings import Settings
+from made_footage import (
+    blank_footage,
+    image_message,
+    info_message,
+    write_bag,
+    write_images,
+    write_video,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -60,7 +60,7 @@ def tool(path, _):
 
 
 def camera(path, _):
-    return [load_camera(path, (640, 480))]
+    return [read_calibration(path).camera((640, 480))[0]]
 
 
 def contacts(path, footage):

@@ -3,14 +3,14 @@ import json
 import cv2
 import numpy as np
 import pytest
-from made_footage import picture, write_video
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.calibration import Calibration
-from hoi_estimation.formats.camera_file import camera_from_info, load_camera
+from hoi_estimation.formats.camera_file import camera_from_info, read_calibration
 from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.orientation import Orientation
 from hoi_estimation.model.camera import project
+from made_footage import picture, write_video
 
 K = np.array([[500.5, 0, 329.5], [0, 501.5, 235.5], [0, 0, 1]])
 D = np.array([-0.2, 0.05, 0.004, -0.007, 0.0])
@@ -28,6 +28,10 @@ distortion_coefficients:
   data: {D.tolist()}
 """
 POINTS = np.random.default_rng(0).uniform([-1, -1, 3], [1, 1, 4], (20, 3))
+
+
+def load_camera(path, size):
+    return read_calibration(path).camera(size)[0]
 
 
 def load(folder, text, size=(640, 480), encoding="utf-8"):

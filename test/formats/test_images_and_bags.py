@@ -1,6 +1,11 @@
 import cv2
 import numpy as np
 import pytest
+from PIL import Image
+
+from hoi_estimation.errors import InputError
+from hoi_estimation.formats.footage import open_footage
+from hoi_estimation.formats.ros_images import decode_compressed, decode_image
 from made_footage import (
     K,
     difference,
@@ -12,11 +17,6 @@ from made_footage import (
     write_bag,
     write_images,
 )
-from PIL import Image
-
-from hoi_estimation.errors import InputError
-from hoi_estimation.formats.footage import open_footage
-from hoi_estimation.formats.ros_images import decode_compressed, decode_image
 
 RGB = picture(5)
 IMAGES = [image_message(number, 1_700_000_000 + number / 32) for number in range(4)]

@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from made_footage import blank_footage, write_images
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.footage import open_footage
@@ -11,6 +10,7 @@ from hoi_estimation.formats.keypoint_files import read_keypoints, write_keypoint
 from hoi_estimation.formats.keypoint_layouts import LAYOUTS
 from hoi_estimation.model.observation import Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
+from made_footage import blank_footage, write_images
 
 NOSE, LEFT_HIP, LEFT_WRIST = map(KEYPOINT_NAMES.index, ("nose", "left_hip", "left_wrist"))
 # The left side of somebody who faces the camera: x, and y down from the hips, in metres.

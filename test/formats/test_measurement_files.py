@@ -2,7 +2,6 @@ import csv
 
 import numpy as np
 import pytest
-from made_footage import blank_footage
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.measurement_files import (
@@ -16,6 +15,7 @@ from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.observation import Contacts, Endpoints
 from hoi_estimation.model.points import CONTACT_NAMES, HANDS, SOLES, TOES
 from hoi_estimation.settings import Settings
+from made_footage import blank_footage
 
 HAMMER = load_tool(Settings(tool="hammer"))
 PLAIN = "frame,handle_x,handle_y,head_x,head_y\n1,10.5,20,300.125,40\n3,11,21.25,,\n"

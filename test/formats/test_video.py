@@ -5,11 +5,11 @@ from fractions import Fraction
 import av
 import numpy as np
 import pytest
-from made_footage import difference, number_of, picture, write_video
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats import limits
 from hoi_estimation.formats.footage import open_footage
+from made_footage import difference, number_of, picture, write_video
 
 KINDS = [
     ("clip.mp4", "libx264", "yuv420p"),
