@@ -122,9 +122,9 @@ def _as_other_detectors(rng: Generator, confidence: Floats) -> Floats:
 def detect_tool(rng: Generator, pixels: Floats, scale: Floats) -> tuple[Floats, Floats]:
     """The same for a tool's (T, 2, 2) ends, which are often missed or wrong."""
     count = len(pixels)
-    lost = wander(rng, (count, 1), 8) + rng.normal(-0.7, 1)
+    lost = wander(rng, (count, 1), 8) + rng.normal(-0.4, 1)
     wrong = (lost + 0.7 * wander(rng, (count, 2), 3) > 0)[..., None]
-    error = np.where(wrong, 0.5, 0.04) * wander(rng, pixels.shape, 4)
-    confidence = 1 / (1 + np.exp(lost + np.where(wrong[..., 0], 0.3, -0.7) + rng.normal(0, 0.7)))
+    error = np.where(wrong, 0.5, 0.05) * wander(rng, pixels.shape, rng.uniform(3, 20))
+    confidence = 1 / (1 + np.exp(lost + np.where(wrong[..., 0], -0.3, -0.7) + rng.normal(-0.3, 1)))
     confidence *= confidence.max(axis=1, keepdims=True) > 0.3
     return pixels + error * scale[:, None, None], confidence
