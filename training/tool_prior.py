@@ -84,16 +84,18 @@ def film(rng: Generator, frames: Frames, count: int) -> tuple[Tensor, Tensor]:
         return np.einsum("tl...,ln->tn...", values, LIMBS * _DRIFT)
 
     doubt = np.exp(rng.normal(0, 0.3, (count, 1)) + of_limbs(rng.normal(0.4, 0.8, (count, 4))))
-    error = 0.012 * doubt[..., None] * of_limbs(rng.standard_normal((count, 4, 2)))
-    error += rng.normal(0, 0.022, error.shape)
+    error = 0.02 * doubt[..., None] * of_limbs(rng.standard_normal((count, 4, 2)))
+    error += rng.normal(0, 0.027, error.shape)
     confidence = np.clip(rng.lognormal(-0.1, 0.3, doubt.shape) / doubt, 0.05, 1)
     confidence *= ~(named("heel", "toe", "knuckles") & (rng.random((count, 1)) < 0.05))
     guess = relative[:, :-2] * rng.normal(0.95, [0.05, 0.05, 0.15], (count, 1, 3))
-    guess[..., 2] += of_limbs(rng.normal(0, 0.16, (count, 4))) + rng.normal(0, 0.03, doubt.shape)
+    guess[..., 2] += of_limbs(rng.normal(0, [0.1, 0.1, 0.22, 0.22], (count, 4))) + rng.normal(
+        0, 0.045, doubt.shape
+    )
     guess[..., 2] += (guess[..., :2] * rng.normal(0, 0.15, (count, 1, 2))).sum(axis=2)
     guess -= guess[:, named("hip")].mean(axis=1, keepdims=True)
 
-    wrong = rng.random((count, 2)) < 0.2
+    wrong = rng.random((count, 2)) < 0.15
     ends = rng.normal(0, 1, (count, 2, 2)) * np.where(wrong, 0.35, 0.035)[..., None]
     ends = image[:, -2:] + ends / distance[..., None]
     trust = np.where(wrong, rng.uniform(0.05, 0.8, wrong.shape), rng.uniform(0.35, 1, wrong.shape))

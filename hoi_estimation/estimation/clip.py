@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from hoi_estimation.estimation.evidence import Evidence
-from hoi_estimation.estimation.report import report
+from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.report import choose_origin, report
 from hoi_estimation.estimation.setup import Setup
 from hoi_estimation.estimation.stages import Start, solve_stages
 from hoi_estimation.model.camera import Camera
@@ -36,10 +37,12 @@ def estimate_clip(
     whole = len(runs) == 1 and len(runs[0]) <= WINDOW
     start = None if whole else _survey(setup, runs)
     solved: dict[int, Estimate] = {}
+    origin = None
     for span, evidence in zip(spans, runs, strict=True):
-        for t, estimate in enumerate(_solve_run(setup, evidence, start, last_stage), span.start):
-            solved[t] = estimate
-            progress(1)
+        for nodes, first, count in _solve_run(setup, evidence, start, last_stage):
+            origin = choose_origin(nodes) if origin is None else origin
+            solved.update(enumerate(report(nodes, 0, count, origin), span.start + first))
+            progress(count)
     progress(len(observations) - len(solved))
     scene = solved[spans[0].start].scene if spans else setup.describe(setup.usual_scene())
     return [solved.get(t) or Estimate(scene=scene, time=o.time) for t, o in enumerate(observations)]
@@ -78,15 +81,16 @@ def _survey(setup: Setup, runs: list[Evidence]) -> Start | None:
 
 def _solve_run(
     setup: Setup, evidence: Evidence, start: Start | None, last_stage: int
-) -> Iterator[Estimate]:
+) -> Iterator[tuple[Nodes, int, int]]:
+    """Each window's nodes, its first frame, and how many of its frames are final."""
     count = max(1, -(-(len(evidence) - OVERLAP) // (WINDOW - OVERLAP)))
-    edges = np.linspace(0, len(evidence) - OVERLAP, count + 1).astype(int)
+    edges = np.linspace(0, len(evidence) - OVERLAP, count + 1).astype(int).tolist()
     for first, following in pairwise(edges):
         solution = solve_stages(
             setup, evidence.frames(first, following + OVERLAP), start, last=last_stage
         )
         if following == edges[-1]:
-            yield from report(solution.nodes, 0, len(solution.objective))
+            yield solution.nodes, first, len(solution.objective)
         elif start:
-            yield from report(solution.nodes, 0, following - first)
+            yield solution.nodes, first, following - first
             start = start.within(solution, following - first)

@@ -24,6 +24,7 @@ _REACH = 0.12
 _BENEFIT = np.array([1.5, 1.5, 0, 0, 0.5, 0.5])
 """Log odds in favour of contact: one that is wrongly allowed may bear nothing, but one that is
 missed leaves its force to the other limbs."""
+_KNEELING = 6.0
 _NEEDED = 0.6
 """In body weights: a push this large cannot come from nowhere."""
 _SMOOTHING = 0.08
@@ -46,6 +47,8 @@ def corrected(nodes: Nodes) -> Flags:
     velocities = _velocities(nodes, nodes.kinematics.positions(s.BODY_POINTS))
     speed = _by_limb(np.linalg.norm(velocities, axis=3).min(axis=0))
     odds, aloft = _odds(evidence) - (speed / _SPEED) ** 2, (np.maximum(height, 0) / _HEIGHT) ** 2
+    # Feet are often low without touching; a knee at ground level is kneeling.
+    odds[:, _KNEES] += _KNEELING * np.exp(-2 * aloft[:, _KNEES])
     touching = odds > np.minimum(aloft, _ON_A_STEP)
     odds -= aloft
 

@@ -19,11 +19,22 @@ _TO_CONTACTS = np.eye(len(points.CONTACTS))[:, [0, 1] * 4 + [4, 5, 6, 7, 8]]
 """Which contact each of BODY_POINTS belongs to, while the feet are flat."""
 
 
-def report(nodes: Nodes, start: int, stop: int, shift: Floats | float = 0.0) -> list[Estimate]:
-    """Some of the nodes' frames, moved along the ground by `shift`."""
+def choose_origin(nodes: Nodes) -> Floats:
+    """A rig's own; or else under the first pelvis, which unlike the camera is as well known as the
+    rest of the motion."""
+    if nodes.setup.camera.world_from_camera is not None:
+        return np.zeros(3)
+    return nodes.unknowns.configurations[1, :3] * [1, 1, 0]
+
+
+def report(
+    nodes: Nodes, start: int, stop: int, origin: Floats, drift: Floats | float = 0.0
+) -> list[Estimate]:
+    """Some of the nodes' frames, about an origin; `drift` moves all but the camera."""
     if start >= stop:
         return []
     frames, poses = slice(start, stop), nodes.unknowns.configurations[:, u.POSE].copy()
+    shift = drift - origin
     poses[:, :3] += shift
     kinematics = Kinematics(poses[1:-1][frames], nodes.body.scales)
     rates = (nodes.apply(stencil, poses)[frames] for stencil in (nodes.central, nodes.second))
@@ -48,6 +59,7 @@ def report(nodes: Nodes, start: int, stop: int, shift: Floats | float = 0.0) -> 
         rows["tool_endpoints"] = nodes.ends[1:-1][frames] + shift
         rows["tool_ground_forces"] = at_points[:, s.TOOL_ENDS, :3]
     scene = replace(nodes.setup.describe(nodes.unknowns.scene), proportions=nodes.body.proportions)
+    scene.world_from_camera[:3, 3] -= origin
     evidence = nodes.evidence
     return [
         Estimate(

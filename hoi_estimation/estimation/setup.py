@@ -88,6 +88,7 @@ class Setup:
         upper[u.TOOL_LENGTH] = tool.max_length if tool else 0
         upper[u.ZOOM] = 0 if self.camera.calibrated else 1.5
         lower[u.ZOOM] = -upper[u.ZOOM]
+        lower[u.HEIGHT] = 0
         if self.camera.world_from_camera is not None:
             lower[[u.PITCH, u.ROLL, u.HEIGHT]] = upper[[u.PITCH, u.ROLL, u.HEIGHT]] = 0
         return lower, upper

@@ -9,7 +9,7 @@ from hoi_estimation.estimation.clip import longest_step
 from hoi_estimation.estimation.evidence import Evidence
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.objective import Objective
-from hoi_estimation.estimation.report import report
+from hoi_estimation.estimation.report import choose_origin, report
 from hoi_estimation.estimation.setup import Setup
 from hoi_estimation.estimation.solver import Solution, solve
 from hoi_estimation.estimation.stages import (
@@ -51,7 +51,7 @@ class WindowEstimator:
         self._reported = 0
         self._unseen: list[Observation] = []
         """Frames without the person, until it is clear whether the gap is short."""
-        self._time = -np.inf
+        self._time, self._origin = -np.inf, np.zeros(3)
         self._drift = np.zeros(3)
         """From where the window has the person to where they were last reported."""
 
@@ -91,6 +91,8 @@ class WindowEstimator:
             evidence = Evidence.gather(self._frames, self._setup)
             self._solution = solve_stages(self._setup, evidence, self._start, _FIRST_ITERATIONS)
             self._drift = np.zeros(3)
+            if self._start is None:
+                self._origin = choose_origin(self._solution.nodes)
         elif len(self._frames) > len(self._solution.objective):
             before = _footing(self._solution.nodes, self._reported - 1)
             self._solution = self._slide(self._solution)
@@ -102,7 +104,7 @@ class WindowEstimator:
         first, self._reported = self._reported, len(self._frames) - lag
         nodes = self._solution.nodes
         self._drift *= np.exp(-nodes.evidence.step[first : self._reported].sum() / _SETTLING)
-        return report(nodes, first, self._reported, self._drift)
+        return report(nodes, first, self._reported, self._origin, self._drift)
 
     def _slide(self, last: Solution) -> Solution:
         setup, solved = self._setup, len(last.objective)

@@ -15,7 +15,7 @@ from estimation.staged import (
     standing,
 )
 from hoi_estimation.model.observation import Contacts, Observation
-from hoi_estimation.model.points import CONTACT_NAMES, GROUND_CONTACTS
+from hoi_estimation.model.points import CONTACT_NAMES, CONTACTS, GROUND_CONTACTS, KNEES
 from hoi_estimation.model.skeleton import GRAVITY
 
 WEIGHT = BODY.weight
@@ -128,3 +128,10 @@ def test_hands_that_are_far_from_the_tool_let_go_of_it():
     assert result.tool_ground_forces[..., 2].sum(axis=1).mean() == pytest.approx(
         60 * GRAVITY, rel=0.05
     )
+
+
+def test_knees_at_ground_level_take_the_weight_even_if_they_were_missed():
+    poses = standing(10, hip_flexion=0, knee_flexion=98, ankle_flexion=0)
+    poses[:, 2] -= BODY.positions(poses, CONTACTS[KNEES])[..., 2].mean() - 0.03
+    result = estimate(observe(poses, ["left_toes", "right_toes"], certainty=0.95))
+    assert force(result, ["left_knee", "right_knee"])[:, 2].mean() > 0.5 * WEIGHT
