@@ -81,6 +81,7 @@ def _score(network: ContactNetwork, name: str, trial: Trial, cache: Path, out: P
     for form, whole_clip in FORMS.items():
         cues = parkour_cues(cache / "parkour", name, trial, whole_clip)
         contacts = _recognise(network, cues, whole_clip)
+        (out / form).mkdir(parents=True, exist_ok=True)
         write_contacts(out / form / f"{name}.csv", contacts, open_footage(trial.video, RATE))
         fixed = np.array([frame.fixed for frame in contacts])
         said = (np.hstack([_feet(fixed), fixed[:, HANDS]]) > 0.5) & trial.measured

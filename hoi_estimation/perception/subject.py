@@ -100,18 +100,19 @@ class SubjectTracker:
         expected = Region(last.centre + self._velocity * elapsed * (elapsed < _STRIDE), last.up)
         returning = float(np.interp(elapsed, (0, _PATIENCE), _RETURNING))
 
-        def strangeness(person: Sighting, tolerance: float = returning) -> float:
+        def strangeness(person: Sighting, followed: bool = False) -> float:
             """Under 1 for someone who can be the subject."""
             moved = np.linalg.norm(person.region.centre - expected.centre) / last.radius
             grown = abs(np.log(person.region.radius / last.radius))
+            usual, latest = self._unlikeness(image, person)
             return max(
-                min(self._unlikeness(image, person)) / tolerance,
+                min(usual, latest) / _STRANGER if followed else (usual + latest) / 2 / returning,
                 float(moved / (0.5 + _SPEED * elapsed)),
                 float(grown / (0.5 + 2 * elapsed)),
             )
 
         person = self._network.look(image, expected, mirrored)
-        if person is not None and strangeness(person, returning if self._lost else _STRANGER) < 1:
+        if person is not None and strangeness(person, followed=not self._lost) < 1:
             return self._recheck(image, person, elapsed)
         people = self._search(image, (expected.centre, 3 * last.radius), self._last_sure)
         return min((p for p in people if strangeness(p) < 1), key=strangeness, default=None)

@@ -43,19 +43,24 @@ def pick(rng: Generator, sources: Sequence[Source]) -> Source:
 
 def draw(rng: Generator, source: Source, steps: int) -> Sample:
     """A stretch of at most that many steps."""
-    if isinstance(source, Performance):
-        clock = np.arange(len(source.states)) / RATE
-        cues = _film(rng, source, clock, random_times(rng, clock[-1], steps))
+    clock = (
+        source.cues.time if isinstance(source, Recording) else np.arange(len(source.states)) / RATE
+    )
+    times = random_times(rng, clock[-1], steps)
+    if source.tool and rng.random() < 0.25:
+        # A pause: hands that are still in the air lean on nothing.
+        times = np.minimum(times, 0.05 * times + 0.95 * rng.choice(times))
+    if isinstance(source, Recording):
+        cues = _vary(rng, source.cues.at(times))
     else:
-        clock = source.cues.time
-        cues = _vary(rng, source.cues.at(random_times(rng, clock[-1], steps)))
+        cues = _film(rng, source, clock, times)
     states = source.states[np.interp(cues.time, clock, np.arange(len(clock))).round().astype(int)]
     if rng.random() < 0.08:
         # A slow camera.
         every = rng.integers(2, 4)
         cues = Cues(*(array[::every] for array in cues)).at(cues.time)
     tool: Tool | None = source.tool
-    if tool and rng.random() < 0.3:
+    if tool and rng.random() < 0.4:
         # A user need not ask for the tool, and then the hands that hold it are free.
         tool, cues = None, cues._replace(end_confidence=0 * cues.end_confidence)
         states[:, HAND_SITES.start :, FREE] |= states[:, HAND_SITES.start :, OTHER]

@@ -26,7 +26,7 @@ from training.person.contact_samples import Sample, Source, draw, pick
 from training.person.learning import fit
 from training.person.performances import captured, from_truth, measured, scripted
 
-_FIRST_STEPS, _SECOND_STEPS = 2000, 600
+_FIRST_STEPS, _SECOND_STEPS = 3000, 600
 _BATCHES = ((30, 24), (18, 44), (12, 72))
 
 MocapFolder = Annotated[Path, typer.Argument(help="What `python -m training.mocap` wrote")]
@@ -78,7 +78,7 @@ class Trainer:
             (0.33, list(map(from_truth, captured(cache, load_converted(mocap))))),
             (0.42, list(map(from_truth, scripted(cache)))),
             (0.18, [recordings.scene_performance(cache / "scenes", scene) for scene in folders]),
-            (0.07, recordings.tool_recordings(cache / "tools", data_folder("tool_videos"))),
+            (0.09, recordings.tool_recordings(cache / "tools", data_folder("tool_videos"))),
         ]
         return cls(cache, seed, general, parkour.load_trials(data_folder("parkour")))
 
