@@ -139,7 +139,7 @@ def main(scenes: Path, output: Path = SHIPPED_WEIGHTS, seed: int = 0) -> None:
             schedule.step()
         error = (_forward(layers, kept_shown)[0] - kept_ends).detach().abs().mean(dim=(0, 1))
         print(
-            f"Round {number + 1}: kept-out error in cm along x, y, z: {(100 * error).numpy().round(1)}"
+            f"Round {number + 1}: kept-out error in x, y, z, cm: {(100 * error).numpy().round(1)}"
         )
     values = [parameter.detach().half().numpy() for parameter in layers.parameters()]
     with whole_file(output) as draft:

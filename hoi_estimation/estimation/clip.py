@@ -53,7 +53,7 @@ def _spans(observations: Sequence[Observation], max_gap: float) -> list[slice]:
     seen = np.flatnonzero([observation.keypoints.found for observation in observations])
     if not len(seen):
         return []
-    steps = np.diff([observations[t].time for t in seen])
+    steps = np.diff([observations[t].time for t in seen.tolist()])
     breaks = np.flatnonzero((steps <= 0) | (steps > longest_step(max_gap))) + 1
     return [slice(int(run[0]), int(run[-1]) + 1) for run in np.split(seen, breaks)]
 

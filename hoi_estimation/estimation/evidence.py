@@ -61,12 +61,11 @@ class Evidence:
             camera.normalise(stacked("endpoints.pixels")),
             stacked("endpoints.confidence"),
         )
-        tracked = seen.confidence.any(axis=1)
+        tracked = seen.confidence.max(axis=1) > 0
         located = np.column_stack(Sighting(*(values[tracked] for values in seen)).locate())
         *centre, magnification = (np.interp(time, time[tracked], c) for c in located.T)
-        usual, spread = np.zeros((2, len(time), 2, 3))
-        if setup.tool:
-            usual, spread = expected_ends(seen, setup.tool, setup.stature)
+        none = np.zeros((2, len(time), 2, 3))
+        usual, spread = expected_ends(seen, setup.tool, setup.stature) if setup.tool else none
         return cls(
             time=time,
             step_before=np.r_[first, steps][: len(time)],

@@ -62,7 +62,7 @@ class Setup:
 
     def world_from_camera(self, scene: Floats) -> Floats:
         """(4, 4). Unless a rig says otherwise, the camera is above the origin, looking along x."""
-        transform = np.eye(4)
+        transform: Floats = np.eye(4)
         transform[:3, :3] = LEVEL
         if self.camera.world_from_camera is not None:
             transform = self.camera.world_from_camera.copy()

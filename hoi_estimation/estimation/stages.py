@@ -127,7 +127,7 @@ def _with_neighbours(rows: np.ndarray) -> np.ndarray:
 
 def _solve_motion(setup: Setup, evidence: Evidence, start: Start, iterations: int) -> Solution:
     nodes = _guess(setup, evidence, start.scene)
-    known = np.zeros((0, setup.configuration_size))
+    known: Floats = np.zeros((0, setup.configuration_size))
     if start.overlap:
         known, nodes.supports[0] = start.overlap[0].configurations[:-1], start.overlap[1][0]
         angles = nodes.unknowns.configurations[:, 3:6]

@@ -23,7 +23,7 @@ class Sweep:
         self._factors: list[tuple[Floats, Floats]] = []
         m = layout.stride
         shared = m + layout.configuration_size
-        rest = np.zeros((shared + _TAIL, shared + _TAIL))
+        rest: Floats = np.zeros((shared + _TAIL, shared + _TAIL))
         for t, system in enumerate(systems):
             front = system.copy()
             front[:shared, :shared] += rest[:shared, :shared]

@@ -51,7 +51,8 @@ class WindowEstimator:
         self._reported = 0
         self._unseen: list[Observation] = []
         """Frames without the person, until it is clear whether the gap is short."""
-        self._time, self._origin = -np.inf, np.zeros(3)
+        self._time = -np.inf
+        self._origin: Floats = np.zeros(3)
         self._drift = np.zeros(3)
         """From where the window has the person to where they were last reported."""
 

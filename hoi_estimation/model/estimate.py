@@ -103,7 +103,7 @@ class Trajectory(_Motion):
     @property
     def valid(self) -> Flags:
         """Which frames have an estimate."""
-        return np.isfinite(self.pose).all(axis=1)
+        return np.isfinite(self.pose.sum(axis=1))
 
     def __len__(self) -> int:
         return len(self.time)

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 
 class Tool(BaseModel):
-    """A kind of tool, as its YAML file gives it. Places are shares of the length from the handle end."""
+    """A kind of tool, as in its YAML file. Places are shares of the length from the handle end."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 

@@ -10,7 +10,7 @@ import numpy as np
 from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.residual import Blocks, Residual
-from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.arrays import Flags, Floats
 
 _LIMBS = np.eye(9)[:, [0, 1] * 4 + [2, 3, 4, 5, 6, 7, 8]]
 """Sums the 15 points' forces into those of two feet, two knees, two tool ends and three holds."""
@@ -37,9 +37,9 @@ def _even_share(nodes: Nodes) -> Floats:
     """(T, FORCE_SIZE): the parameters with which every limb in contact bears the same weight."""
     supports, tool_weight = nodes.supports[1:], nodes.setup.tool_weight
     grips, ends = supports[:, s.GRIPS], supports[:, s.TOOL_ENDS]
-    carried = tool_weight * (grips.any(axis=1) & ~ends.any(axis=1))[:, None]
+    carried = tool_weight * grips.max(axis=1, keepdims=True) * ~ends.max(axis=1, keepdims=True)
 
-    def evenly(active: Floats) -> Floats:
+    def evenly(active: Floats | Flags) -> Floats:
         return active / np.maximum(active.sum(axis=1, keepdims=True), 1)
 
     bearing = np.zeros((len(nodes), 15))

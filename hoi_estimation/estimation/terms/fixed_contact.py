@@ -47,7 +47,7 @@ def tool_on_ground(nodes: Nodes) -> Iterator[Residual]:
     assert nodes.setup.tool
     height = nodes.ends[1:-1, :, 2:] - np.array(nodes.setup.tool.end_radii)[:, None]
     bound = nodes.supports[1:, s.TOOL_ENDS, None] | (height < 0)
-    blocks = [(nodes.layout.at(0, u.ENDS), BY_ENDS[:, 2:])]
+    blocks: Blocks = [(nodes.layout.at(0, u.ENDS), BY_ENDS[:, 2:])]
     yield Residual(height, bound / (2 * nodes.sigma.ground), lambda: blocks, huber=1.0)
 
     staying = (nodes.supports[1:] & nodes.supports[:-1])[:, s.TOOL_ENDS, None]

@@ -38,7 +38,7 @@ def endpoint_reprojection(nodes: Nodes) -> Iterator[Residual]:
     evidence, tool = nodes.evidence, nodes.setup.tool
 
     def residual(seen: Floats, confidence: Floats) -> Residual:
-        blocks = [(nodes.layout.at(0, u.ENDS), BY_ENDS)]
+        blocks: Blocks = [(nodes.layout.at(0, u.ENDS), BY_ENDS)]
         weight = confidence / nodes.sigma.endpoint
         return _reprojection(nodes, nodes.ends[1:-1], lambda: blocks, seen, weight)
 

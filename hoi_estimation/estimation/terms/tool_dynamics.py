@@ -60,6 +60,6 @@ def tool_dynamics(nodes: Nodes) -> Iterator[Residual]:
             (layout.forces(0), by_forces),
         ]
 
-    explained = supports[:, np.r_[s.TOOL_ENDS, s.GRIPS, s.TOOL_IN_FLIGHT]].any(axis=1)
+    explained = supports[:, np.r_[s.TOOL_ENDS, s.GRIPS, s.TOOL_IN_FLIGHT]].max(axis=1)
     trust = explained[:, None, None] / (nodes.sigma.tool_residual * weight)
     yield Residual(np.stack([force, moment], axis=1), trust, jacobian, huber=3.0)
