@@ -31,7 +31,7 @@ _LOOSENESS = np.select(
     [0.55, 0.9, 1.0],
 )
 """How far each keypoint goes with its limb."""
-_BEYOND_COCO = named("heel", "toe", "knuckles")
+BEYOND_COCO = named("heel", "toe", "knuckles")
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def _as_other_detectors(rng: Generator, confidence: Floats) -> Floats:
     """Their confidence says less, and they leave out what they cannot see or do not know."""
     hidden = wander(rng, (len(confidence), len(LIMBS)), 12) @ LIMBS * _LOOSENESS
     hidden += 0.5 * wander(rng, confidence.shape, 5)
-    missing = (hidden > rng.uniform(0.8, 2.5)) | (_BEYOND_COCO & (rng.random() < 0.7))
+    missing = (hidden > rng.uniform(0.8, 2.5)) | (BEYOND_COCO & (rng.random() < 0.7))
     return confidence ** rng.uniform(0, 0.7) * rng.uniform(0.6, 1) * ~missing
 
 
