@@ -106,7 +106,8 @@ def parkour(
 ) -> None:
     """F1 against the force sensors, averaged over clips, training again without each fold."""
     torch.set_num_threads(1)
-    trainer, scores = Trainer.gather(mocap, scenes, cache, seed), {}
+    trainer = Trainer.gather(mocap, scenes, cache, seed)
+    scores: dict[str, list[float]] = {}
     for fold in split.folds(list(trainer.trials)):
         network = trainer.without_parkour() if split == Split.ALL else trainer.train(fold)
         scores |= {name: _score(network, name, trainer.trials[name], cache, out) for name in fold}

@@ -117,7 +117,7 @@ def describe_motion(cues: Cues, tool: Tool | None) -> Floats:
 
     No row depends on a later one, but for the scale that they share.
     """
-    scale = np.median(cues.scale)
+    scale = float(np.median(cues.scale))
     points, confidence = cues.pixels[:, _LIMBS] / scale, cues.confidence[:, _LIMBS]
     found = confidence > 0
 

@@ -34,20 +34,30 @@ class ContactNetwork(nn.Module):
         self.stream_head = _head((MAX_LAG + 1) * sites * 3)
         self.clip_head = _head(sites * 3)
 
-    def forward(self, motion: Tensor, appearance: Tensor, valid: Tensor) -> Tensor:
+    def forward(self, motion: Tensor, appearance: Tensor, valid: Tensor | float = 1.0) -> Tensor:
         """The state (batch, steps, width) after looking back."""
-        weights = dropout(self.appearance[list(SITE_KINDS)], 0.3, self.training)
-        seen = torch.einsum("btsi,sio->btso", appearance, weights)
-        state = self.narrow(gelu(self.embed(torch.cat([motion, seen.flatten(2).tanh()], dim=-1))))
+        state = self._embedded(motion, appearance)
         for block in self.back:
             state = block(state, valid)
         return state
+
+    def latest(self, motion: Tensor, appearance: Tensor) -> Tensor:
+        """The last step's state alone, for which each layer needs half the steps of the last."""
+        state = self._embedded(motion, appearance)
+        for block, dilation in zip(self.back, _DILATIONS, strict=True):
+            state = block(state, 1.0, dilation)[:, (state.shape[1] - 1) % 2 :: 2]
+        return state[:, -1]
+
+    def _embedded(self, motion: Tensor, appearance: Tensor) -> Tensor:
+        weights = dropout(self.appearance[list(SITE_KINDS)], 0.3, self.training)
+        seen = torch.einsum("btsi,sio->btso", appearance, weights)
+        return self.narrow(gelu(self.embed(torch.cat([motion, seen.flatten(2).tanh()], dim=-1))))
 
     def for_stream(self, state: Tensor) -> Tensor:
         """Logits (batch, steps, lag, site, state): at each step, of the step `lag` earlier."""
         return self.stream_head(state).unflatten(-1, (MAX_LAG + 1, -1, 3))
 
-    def for_clip(self, state: Tensor, valid: Tensor) -> Tensor:
+    def for_clip(self, state: Tensor, valid: Tensor | float = 1.0) -> Tensor:
         """Logits (batch, steps, site, state)."""
         for block in self.ahead:
             state = block(state, valid)

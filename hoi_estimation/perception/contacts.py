@@ -1,6 +1,7 @@
 """Recognising what the feet, knees, hands and neck touch."""
 
 from bisect import bisect_left
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -89,7 +90,7 @@ class ContactRecognizer:
             return []
         frames, self._waiting = self._waiting[:count], self._waiting[count:]
         times = np.array([frame.time for frame in frames if frame.found])
-        logits = iter(())
+        logits: Iterator[Floats] = iter(())
         if len(times):
             del self._history[: bisect_left(self._history, times[0] - _CONTEXT, key=_time)]
             cues = Cues.stack(self._history)
@@ -107,28 +108,26 @@ class ContactRecognizer:
     def _of_clip(self, cues: Cues, times: Floats) -> Floats:
         steps = _steps(cues.time[0], cues.time[-1])
         with torch.inference_mode():
-            logits = self._network.for_clip(*self._look_back(cues.at(steps)))
+            logits = self._network.for_clip(self._network(*self._shown(cues.at(steps))))
         return interpolate(steps, _mean(logits.numpy()), times)
 
     def _of_stream(self, cues: Cues, time: float) -> Floats:
         last = min(cues.time[-1], time + MAX_LAG * STEP)
         with torch.inference_mode():
-            state, _ = self._look_back(cues.at(_steps(cues.time[0], last)))
-            logits = self._network.for_stream(state[:, -1])
+            state = self._network.latest(*self._shown(cues.at(_steps(cues.time[0], last))))
+            logits = self._network.for_stream(state)
         lags = STEP * np.arange(MAX_LAG + 1)
         return interpolate(lags, _mean(logits.numpy()), np.array([last - time]))[0]
 
-    def _look_back(self, cues: Cues) -> tuple[torch.Tensor, torch.Tensor]:
-        """The network's state and its mask: for the cues and their mirror image, then blind.
+    def _shown(self, cues: Cues) -> tuple[torch.Tensor, torch.Tensor]:
+        """The network's inputs: the cues and their mirror image, then both without the image.
 
         The image helps most where it is like those trained on, so it has half a say.
         """
         both = cues, cues.mirrored()
         motion = torch.from_numpy(np.array([describe_motion(c, self._tool) for c in both]))
         appearance = torch.from_numpy(np.array([c.appearance for c in both], np.float32))
-        motion, appearance = motion.repeat(2, 1, 1), torch.cat([appearance, 0 * appearance])
-        valid = torch.ones(*motion.shape[:2], 1)
-        return self._network(motion, appearance, valid), valid
+        return motion.repeat(2, 1, 1), torch.cat([appearance, torch.zeros_like(appearance)])
 
     def _contacts(self, time: float, logits: Floats) -> Contacts:
         states = _DOUBT + (1 - 3 * _DOUBT) * softmax(logits.astype(float), axis=-1)

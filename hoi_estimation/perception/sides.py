@@ -4,7 +4,7 @@ The legs, the arms, and the trunk with the face can each be swapped; all three t
 person seen from the wrong side.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -50,8 +50,8 @@ def swap(sighting: Sighting, parts: Flags) -> Sighting:
     depth = sighting.relative[:, 2]
     depth = -depth[MIRRORED_KEYPOINTS] if parts.all() else depth
     relative = np.column_stack([sighting.relative[order, :2], depth])
-    flat = (array[order] for array in (sighting.pixels, sighting.visibility, sighting.in_view))
-    return Sighting(*flat, relative, sighting.region)
+    pixels, in_view = sighting.pixels[order], sighting.in_view[order]
+    return Sighting(pixels, sighting.visibility[order], in_view, relative, sighting.region)
 
 
 class SideTracker:
@@ -71,7 +71,8 @@ class SideTracker:
 
         Returns, for each part and state of this frame, the best state of the frame before.
         """
-        stay, elapsed = np.zeros(len(PARTS)), USUAL_STEP
+        stay: Floats = np.zeros(len(PARTS))
+        elapsed = USUAL_STEP
         if self._last is not None and 0 < time - self._last[0] < _FORGETTING:
             elapsed = time - self._last[0]
             stay = agreement(sighting, self._last[1]) * (1 - elapsed / _FORGETTING)
@@ -84,7 +85,7 @@ class SideTracker:
 
 
 def repair_sides(
-    times: Sequence[float], sightings: Sequence[Sighting], supports: Sequence[Floats]
+    times: Sequence[float], sightings: Sequence[Sighting], supports: Iterable[Floats]
 ) -> list[Sighting]:
     """A whole clip's sightings, with the swaps undone."""
     tracker = SideTracker()

@@ -53,7 +53,8 @@ class SubjectTracker:
         self._network, self._pixel = network, pixel
         self._region: Region | None = None
         self._velocity = np.zeros(2)
-        self._colours = np.zeros(0)
+        self._colours: Floats = np.zeros(0)
+        self._sampled: tuple[Sighting, Floats] | None = None
         self._time = 0.0
         self._shape: tuple[int, ...] = ()
         self._lost, self._searches = True, 0
@@ -135,8 +136,13 @@ class SubjectTracker:
 
     def _unlikeness(self, image: Image, person: Sighting) -> list[float]:
         """To the subject's usual colours, and to their latest."""
-        colours = _colours(image, person)
+        colours = self._colours_of(image, person)
         return [_difference(known, colours) for known in self._colours]
+
+    def _colours_of(self, image: Image, person: Sighting) -> Floats:
+        if self._sampled is None or self._sampled[0] is not person:
+            self._sampled = person, _colours(image, person)
+        return self._sampled[1]
 
     def _search(
         self, image: Image, near: tuple[Floats, float] | None, place: Region | None = None
@@ -164,7 +170,7 @@ class SubjectTracker:
         return rough and self._network.look(image, rough.region)
 
     def _remember(self, image: Image, person: Sighting, elapsed: float) -> None:
-        colours = _colours(image, person)
+        colours = self._colours_of(image, person)
         if self._region is None:
             self._colours = np.array([colours] * len(_MEMORIES))
             self._velocity, self._last_sure = np.zeros(2), person.region

@@ -26,10 +26,14 @@ class TemporalBlock(nn.Module):
         self.mix = nn.Linear(width * len(offsets), width)
         self.out = nn.Linear(width, width)
 
-    def forward(self, state: Tensor, valid: Tensor) -> Tensor:
-        """`valid` (batch, steps, 1) is 0 for padding, which then reads as beyond the clip's end."""
-        padded = pad(self.norm(state) * valid, (0, 0, self._reach, self._reach))
-        taps = [padded.narrow(1, self._reach + offset, state.shape[1]) for offset in self._offsets]
+    def forward(self, state: Tensor, valid: Tensor | float, stride: int = 1) -> Tensor:
+        """`valid` (batch, steps, 1) is 0 for padding, which then reads as beyond the clip's end.
+
+        The state may hold only every `stride`th step.
+        """
+        reach, steps = self._reach // stride, state.shape[1]
+        padded = pad(self.norm(state) * valid, (0, 0, reach, reach))
+        taps = [padded.narrow(1, reach + offset // stride, steps) for offset in self._offsets]
         return state + self.out(gelu(self.mix(cat(taps, dim=-1))))
 
 

@@ -77,7 +77,8 @@ def _film(rng: Generator, performance: Performance, clock: Floats, times: Floats
     view = Viewpoint.random(rng, points)
     scale = view.scale(points)
     pixels, confidence = detect(rng, view.pixels(points), scale, foreign=rng.random() < 0.15)
-    ends, end_confidence = np.zeros((count, 2, 2)), np.zeros((count, 2))
+    ends: Floats = np.zeros((count, 2, 2))
+    end_confidence: Floats = np.zeros((count, 2))
     if performance.ends is not None:
         true_ends = view.pixels(interpolate(clock, performance.ends, times))
         ends, end_confidence = detect_tool(rng, true_ends, scale)

@@ -43,7 +43,9 @@ def fit(
             recent[length][i] for i in rng.integers(len(recent[length]), size=2 * count // 3)
         ]
         samples = [[*sample, torch.ones(len(sample[0]), 1)] for sample in samples]
-        batch = [pad_sequence(field, batch_first=True) for field in zip(*samples, strict=True)]
+        batch = [
+            pad_sequence(list(field), batch_first=True) for field in zip(*samples, strict=True)
+        ]
         with torch.autocast("cpu", torch.bfloat16, enabled=native):
             value = loss(network, *batch)
         network.zero_grad()

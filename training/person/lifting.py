@@ -53,9 +53,9 @@ def _stretch(rng: Generator, clips: Clips, steps: int) -> Floats:
 
 def _poses(rng: Generator, groups: Sequence[Clips], steps: int) -> Floats:
     """A varied stretch of motion, sometimes with the arms of another."""
-    poses = _stretch(rng, groups[rng.integers(len(groups))], steps)
+    poses = _stretch(rng, groups[int(rng.integers(len(groups)))], steps)
     if rng.random() < 0.25:
-        other = _stretch(rng, groups[rng.integers(len(groups))], steps)[: len(poses)]
+        other = _stretch(rng, groups[int(rng.integers(len(groups)))], steps)[: len(poses)]
         poses[: len(other), _ARMS], poses = other[:, _ARMS], poses[: len(other)]
     change = rng.uniform(0, 1.5) * _VARIATION * wander(rng, (len(poses), POSE_SIZE), 200)
     return (poses + change).clip(LOWER, UPPER)
