@@ -11,14 +11,15 @@ from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.residual import Blocks, Residual
 from hoi_estimation.model.arrays import Flags, Floats
+from hoi_estimation.model.skeleton import GRAVITY
 
 _LIMBS = np.eye(9)[:, [0, 1] * 4 + [2, 3, 4, 5, 6, 7, 8]]
 """Sums the 15 points' forces into those of two feet, two knees, two tool ends and three holds."""
 _ENDS, _HOLDS = slice(4, 6), slice(6, 9)
 _LEVER = 0.05
 """In m: a hand's usual moment over its usual force."""
-_TOOL_FORCE = 4.0
-"""The usual force on a swung tool, in its weights."""
+_LEANING = 0.25
+"""A hand's usual force on a tool that rests on the ground, over that on one that it carries."""
 _STRIKE = 10.0
 """The ground's usual force on a tool over a hand's."""
 
@@ -26,7 +27,9 @@ _STRIKE = 10.0
 def _usual_forces(nodes: Nodes) -> Floats:
     """(T, 9) in body weights. A light tool takes little, however heavy the person."""
     load = 1 + nodes.setup.tool_weight
-    on_tool = min(load, _TOOL_FORCE * nodes.setup.tool_weight) or load
+    tool, on_tool = nodes.setup.tool, load
+    if tool:
+        on_tool = min(load, nodes.setup.tool_weight * (1 + 2 * tool.acceleration / GRAVITY))
     usual = np.full((len(nodes), 9), load)
     usual[:, _ENDS] = _STRIKE * on_tool
     usual[:, _HOLDS] = np.where(nodes.supports[1:, s.GRIPS], on_tool, load)
@@ -60,7 +63,7 @@ def force_size(nodes: Nodes) -> Iterator[Residual]:
     pyramids = np.repeat(at_points[:, s.ON_GROUND], 4, axis=1) / 4
     holds = np.kron(at_points[:, s.HOLDS], [1, 1, 1, _LEVER, _LEVER, _LEVER])
     resting = (nodes.supports[1:] & nodes.supports[:-1])[:, s.TOOL_ENDS].any(axis=1)
-    holds[resting] /= _TOOL_FORCE
+    holds[resting] *= _LEANING
     deviation = sigma.force * np.hstack([pyramids, holds])[:, used, None]
     parameters = (nodes.unknowns.forces[1:] - _even_share(nodes))[:, used, None]
     yield Residual(parameters, 1 / deviation, lambda: [(at, np.eye(len(used))[:, None])])
@@ -88,4 +91,4 @@ def force_smoothness(nodes: Nodes) -> Iterator[Residual]:
     # A tool's weight passes between ground and hands within a frame.
     landing = np.diff(nodes.supports[:, s.TOOL_ENDS], axis=0).any(axis=1)
     weight[landing, _ENDS.start :] /= _STRIKE
-    yield Residual(change, weight[..., None], jacobian, huber=1.5)
+    yield Residual(change, weight[..., None], jacobian)

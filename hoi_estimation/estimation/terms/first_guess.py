@@ -21,7 +21,7 @@ _DOUBT = {"elbow": 0.5, "wrist": 2.0, "knuckles": 2.0}
 _ON_TOOL = np.array(
     [[_DOUBT.get(name.removeprefix(f"{side}_"), 0) for name in KEYPOINT_NAMES] for side in SIDES]
 )
-"""(2, N): what a hand on the tool adds to the deviations. It is half hidden; the tool knows more."""
+"""(2, N): what a hand on the tool adds to the deviations. It is half hidden by it."""
 
 
 def first_guess(nodes: Nodes) -> Iterator[Residual]:

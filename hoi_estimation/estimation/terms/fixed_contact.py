@@ -14,6 +14,8 @@ from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.residual import Blocks, Residual
 from hoi_estimation.estimation.terms.reprojection import BY_ENDS
 
+_VERTEX = np.array([0.5, 0.5, 0.1])
+"""A sole's vertices slip together, so they share one point's weight; and a foot may roll."""
 RAISED = 0.25
 """In m. A foot or knee in contact that is higher stands on a step or a rail, at any height."""
 
@@ -30,10 +32,9 @@ def fixed_contact(nodes: Nodes) -> Iterator[Residual]:
     yield Residual(np.minimum(height, RAISED), bound / nodes.sigma.ground, by_height, huber=1.0)
 
     staying = nodes.supports[1:] & nodes.supports[:-1]
-    still = np.zeros((len(nodes), len(s.ON_BODY), 1))
-    still[:, :-1, 0] = staying[:, np.r_[s.BODY_ON_GROUND, s.FIXED_HANDS]]
-    # The vertices of a sole slip together, so they share one point's weight.
-    still[:, s.VERTICES] /= 2
+    still = np.zeros((len(nodes), len(s.ON_BODY), 3))
+    still[:, :-1] = staying[:, np.r_[s.BODY_ON_GROUND, s.FIXED_HANDS], None]
+    still[:, s.VERTICES] *= _VERTEX
     yield Residual(
         nodes.points(s.BODY_POINTS, nodes.backward),
         still / nodes.sigma.slip,
