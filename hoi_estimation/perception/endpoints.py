@@ -24,7 +24,7 @@ _SPEED = 4.0
 _JUMP = 0.1
 """The odds that the tool is nowhere near where it seemed to be."""
 _STRAY = 0.25
-"""Metres from its track at which an end keeps half of its confidence."""
+"""Metres from its track at which a slow end keeps half of its confidence."""
 
 
 class EndpointDetector:
@@ -109,8 +109,11 @@ def refine_endpoints(
     scales = np.array([pixels_per_metre(keypoints[index]) for index in seen])
     # A median follows a fast swing without lag, and passes over one or two wild frames.
     track = median_filter(pixels, size=(5, 1, 1), mode="nearest")
-    strays = np.linalg.norm(pixels - track, axis=-1) / scales[:, None]
-    for index, trust in zip(seen, 1 / (1 + (strays / _STRAY) ** 4), strict=True):
+    # Beside wild frames it can be a frame or two out of step, which matters at speed.
+    steps = np.linalg.norm(np.diff(track, axis=0, prepend=track[:1]), axis=-1)
+    allowed = _STRAY * scales[:, None] + median_filter(steps, size=(5, 1), mode="nearest")
+    strays = np.linalg.norm(pixels - track, axis=-1) / allowed
+    for index, trust in zip(seen, 1 / (1 + strays**4), strict=True):
         ends = refined[index]
         refined[index] = Endpoints(ends.time, ends.pixels, ends.confidence * trust)
     return refined
