@@ -1,6 +1,7 @@
 """A whole clip's goals, rid of what an estimate gets wrong: flicker, slide, float and jitter."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -48,7 +49,8 @@ def resample(goals: Goal, times: Floats, new_times: Floats) -> Goal:
 def tidy(robot: Robot, goals: Goal, sliding: bool) -> Goal:
     """Goals at RATE whose contacts are steady, and whose planted feet are flat and still."""
     numbers = ("hips", "soles", "lift", "rotations", "limbs", "tool", "places")
-    goals = Goal(**vars(goals) | {key: smoothed(vars(goals)[key], _JITTER) for key in numbers})
+    steady: dict[str, Any] = {key: smoothed(vars(goals)[key], _JITTER) for key in numbers}
+    goals = replace(goals, **steady)
     gripping = np.transpose([_steady_grip(goals, side) for side in range(2)])
     hanging = np.transpose([_steady(flags) for flags in goals.hanging.T]) & ~gripping
     goals = replace(
