@@ -57,7 +57,8 @@ def measure(labels: Sequence[Label], cache: Path, estimator: bool) -> list[End]:
             pixels[:] = project(
                 estimate.tool_endpoints, scene.camera_matrix, scene.world_from_camera
             )
-    ends, shrink = [], LONG_SIDE / max(footage.size)
+    ends: list[End] = []
+    shrink = LONG_SIDE / max(footage.size)
     for label in labels:
         assert label.ends is not None
         person, found = observations[label.frame].keypoints, observations[label.frame].endpoints

@@ -39,7 +39,8 @@ class EndpointDetector:
         self._model.network.freeze()
         self._symmetric = tool.symmetric
         self._time = -np.inf
-        self._candidates, self._belief = np.zeros((1, 2, 2)), np.ones(1)
+        self._candidates: Floats = np.zeros((1, 2, 2))
+        self._belief = np.ones(1)
         self._last = self._candidates[0]
 
     def detect(self, keypoints: Keypoints, features: Features | None) -> Endpoints:

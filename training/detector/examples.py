@@ -100,7 +100,7 @@ def labelled(folder: Path, labels: Iterable[Label]) -> list[list[Example]]:
             label = by_frame[number]
             tool, ends = named_tool(label.tool), label.ends
             # Of two ends that are alike, the hidden one is the far one.
-            if tool and tool.symmetric and label.inferred == "handle":
+            if tool and tool.symmetric and ends is not None and label.inferred == "handle":
                 ends = ends[::-1]
             known = replace(example, tool=tool, ends=ends, near_first=label.inferred != "none")
             group.append(_shrunk(known))
@@ -155,7 +155,7 @@ def scene(folder: Path, count: int) -> list[Example]:
                 continue
             pixels = truth["keypoints_2d"][index]
             keypoints = Keypoints(0.0, pixels, np.ones(len(pixels)), np.zeros((len(pixels), 3)))
-            example = Example(frame.to_ndarray(format="rgb24"), keypoints)
+            example = Example(np.asarray(frame.to_ndarray(format="rgb24"), np.uint8), keypoints)
             if tool:
                 depths = np.linalg.norm(truth["tool_endpoints"][index] - eye, axis=1)
                 order = np.argsort(depths) if tool.symmetric else [0, 1]

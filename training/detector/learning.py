@@ -119,7 +119,7 @@ def train(
     """Trains the model in place, going on from the checkpoint if there is one."""
     cv2.setNumThreads(1)
     backbone, optimiser, first = Backbone(), _Optimiser(model), 0
-    saved_parts = [model, *optimiser.parts]
+    saved_parts: list[ToolModel | torch.optim.Optimizer] = [model, *optimiser.parts]
     if checkpoint and checkpoint.exists():
         first, *states = torch.load(checkpoint, weights_only=True)
         for part, state in zip(saved_parts, states, strict=True):

@@ -15,7 +15,7 @@ _SIZE = (CROP_SIZE, CROP_SIZE)
 
 def background(rng: Generator, photographs: Sequence[Image]) -> Image:
     """Part of a photograph, sometimes faded to a bare wall."""
-    photograph = photographs[rng.integers(len(photographs))]
+    photograph = photographs[int(rng.integers(len(photographs)))]
     height, width = photograph.shape[:2]
     side = int(min(height, width) * rng.uniform(0.4, 1))
     top, left = rng.integers(height - side + 1), rng.integers(width - side + 1)

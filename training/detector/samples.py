@@ -109,7 +109,7 @@ def _moved(rng: Generator, draft: _Draft, photographs: Sequence[Image]) -> _Draf
         view = painting.View(4, draft.scale * rng.uniform(0.5, 1))
         start = view.lift(rng.uniform(0, CROP_SIZE, 2))
         ends = np.array([start, start + rng.normal(0, 0.1, 3) * [1, 0.2, 2]])
-        parts = plates(rng, 0.22, rng.integers(1, 4))
+        parts = plates(rng, 0.22, int(rng.integers(1, 4)))
         image = painting.over(painting.paint(rng, view, parts, ends, np.zeros((0, 2)), None), image)
     person = randomise.recolour(rng, draft.image)
     weights = draft.body_mask.astype(np.float32) / 255
