@@ -18,11 +18,11 @@ class Deviations(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     keypoint: float = _deviation(0.025, "A keypoint in the image, in m at the person")
-    endpoint: float = _deviation(0.025, "An end of the tool in the image, in m at the person")
+    endpoint: float = _deviation(0.03, "An end of the tool in the image, in m at the person")
     first_guess: float = _deviation(0.12, "The detector's 3D guess across the view, in m")
     first_guess_depth: float = _deviation(0.06, "The detector's 3D guess along the view, in m")
     pose_prior: float = _deviation(1.5, "The pose prior, in its own standard deviations")
-    tool_prior: float = _deviation(1.3, "The tool prior, in its own deviations")
+    tool_prior: float = _deviation(0.8, "The tool prior, in its own deviations")
     joint_limit: float = _deviation(0.02, "An angle beyond its limit, in rad")
     ground: float = _deviation(0.02, "A point's height while on the ground, in m")
     slip: float = _deviation(0.04, "A point's speed while it touches something fixed, in m/s")
