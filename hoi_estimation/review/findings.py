@@ -176,8 +176,8 @@ def _of_tool(trajectory: Trajectory, observations: Sequence[Observation]) -> Ite
     if trajectory.scene.tool == "none" or not trajectory.tracked.any():
         return
     confidence = np.array([one.endpoints.confidence for one in observations])
-    # A rail or a pole near the hands gives one fair end, but seldom two, or a sure one.
-    seen = (confidence.min(axis=1) > 0.3) | (confidence.max(axis=1) > 0.9)
+    # A rail or a pole near the hands gives fair ends, but seldom a sure one.
+    seen = confidence.max(axis=1) > 0.8
     if seen[trajectory.tracked].mean() < _SEEN_ENOUGH:
         name = trajectory.scene.tool.replace("{", "{{").replace("}", "}}")
         yield Finding(
