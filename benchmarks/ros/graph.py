@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from threading import Event, Thread
@@ -13,6 +14,7 @@ from typing import Any, Self
 import rclpy
 import yaml
 from ament_index_python import get_package_prefix
+from rclpy.exceptions import InvalidHandle
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 from rclpy.signals import SignalHandlerOptions
@@ -111,5 +113,7 @@ class Graph:
         executor = SingleThreadedExecutor(context=self._context)
         executor.add_node(self.probe)
         while not self._closing.is_set():
-            executor.spin_once(timeout_sec=0.1)
+            # A test's own thread may destroy a publisher while this one is about to wait on it.
+            with suppress(InvalidHandle):
+                executor.spin_once(timeout_sec=0.1)
         executor.shutdown()
