@@ -142,9 +142,9 @@ def test_the_standard_topics_show_the_estimate(rig):
     drawn = {marker.ns for marker in heard["markers"][-1].markers if marker.points}
     assert {"bones", "tool", "ground"} <= drawn
 
-    rig.film_until(lambda: float(rig.value("estimator", "rate (Hz)")) > 0)
-    assert float(rig.value("estimator", "lag (s)")) > 0
-    assert float(rig.value("estimator", "residual force (N)")) > 0
+    # The lag is not positive while the node's simulated clock trails the images.
+    keys = "rate (Hz)", "lag (s)", "residual force (N)"
+    rig.film_until(lambda: all(float(rig.value("estimator", key)) > 0 for key in keys))
 
 
 def test_a_bad_message_is_logged_and_skipped(rig):
