@@ -8,6 +8,7 @@ from hoi_estimation.estimation import unknowns as u
 from hoi_estimation.estimation.evidence import Evidence
 from hoi_estimation.estimation.setup import Setup
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.model.skeleton import (
     COORDINATE_NAMES,
@@ -60,14 +61,10 @@ def guess_poses(setup: Setup, evidence: Evidence, scene: Floats) -> Floats:
     return np.clip(poses, LOWER, UPPER)
 
 
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)
-
-
 def _frame(z: Floats, x: Floats) -> Floats:
     """(T, 3, 3) rotations with this z, and x as near as may be; the nudges settle ties."""
-    z = _unit(z + np.array([0, 0, 1e-6]))
-    y = _unit(np.cross(z, x + np.array([1e-6, 1e-7, 0])))
+    z = unit(z + np.array([0, 0, 1e-6]))
+    y = unit(np.cross(z, x + np.array([1e-6, 1e-7, 0])))
     return np.stack([np.cross(y, z), y, z], axis=2)
 
 
@@ -83,7 +80,7 @@ def _aim_limb(poses: Floats, names: list[str], bones: Floats, fold: int) -> None
     joint = JOINTS[JOINT_NAMES.index(names[0])]
     first = COORDINATE_NAMES.index(f"{joint.name}_{joint.hinges[0].name}")
     axes = np.array([hinge.axis for hinge in joint.hinges])
-    upper, lower = _unit(bones)
+    upper, lower = unit(bones)
     # A straight limb says nothing of its twist, so the untwisted limb has a say.
     untwisted = _angles(_frame(-upper, np.cross(axes[0], upper)), axes)
     untwisted[:, 2] = 0

@@ -21,6 +21,11 @@ def skew(vectors: Floats) -> Floats:
     return (vectors.reshape(-1, 3) @ _EPSILON).reshape(*vectors.shape, 3)
 
 
+def unit(vectors: Floats) -> Floats:
+    """Scaled to length 1 along the last axis; zero stays zero."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)
+
+
 def _lineage(joint: int) -> list[int]:
     return [*_lineage(PARENTS[joint]), joint] if joint >= 0 else []
 

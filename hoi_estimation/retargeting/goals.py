@@ -9,6 +9,7 @@ import numpy as np
 from hoi_estimation.model import points
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.estimate import Estimate, Scene
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.skeleton import JOINT_NAMES, JOINTS, SIDES
 from hoi_estimation.retargeting.mujoco_model import CLEARANCE
 from hoi_estimation.retargeting.robot import (
@@ -159,11 +160,6 @@ class Scaling:
         leftward = pelvis[:, 1] * (1, 1, 0)
         lacking = max(self._stance - (soles[0] - soles[1]) @ unit(leftward), 0.0)
         return soles + np.outer([0.5, -0.5], lacking * leftward)
-
-
-def unit(vectors: Floats) -> Floats:
-    """Scaled to length 1 along the last axis; zero stays zero."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-9)
 
 
 def spread(robot: Robot, places: Floats, order: float, length: float) -> Floats:
