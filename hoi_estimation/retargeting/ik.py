@@ -12,8 +12,9 @@ import numpy as np
 import pinocchio as pin
 
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.retargeting import tasks
-from hoi_estimation.retargeting.goals import ARMS, Goal, unit
+from hoi_estimation.retargeting.goals import ARMS, Goal
 from hoi_estimation.retargeting.kinematics import Gaps, Kinematics
 from hoi_estimation.retargeting.mujoco_model import CLEARANCE
 from hoi_estimation.retargeting.robot import CONTACT_PARTS, HIPS, Robot

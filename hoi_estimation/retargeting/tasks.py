@@ -9,7 +9,8 @@ import numpy as np
 import pinocchio as pin
 
 from hoi_estimation.model.arrays import Flags, Floats, Indices
-from hoi_estimation.retargeting.goals import LIMB_ENDS, LIMB_STARTS, TURNED_PARTS, Goal, unit
+from hoi_estimation.model.kinematics import unit
+from hoi_estimation.retargeting.goals import LIMB_ENDS, LIMB_STARTS, TURNED_PARTS, Goal
 from hoi_estimation.retargeting.kinematics import TOOL, Kinematics
 from hoi_estimation.retargeting.robot import CONTACT_PARTS, HANDS, HIPS, SOLES
 
