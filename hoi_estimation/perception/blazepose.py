@@ -10,16 +10,15 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import cv2
 import numpy as np
-from mediapipe.framework.formats.rect_pb2 import NormalizedRect
 from mediapipe.python.solution_base import SolutionBase
 from mediapipe.python.solutions.pose import PoseLandmark
 
 from hoi_estimation.model.arrays import Flags, Floats, Image
 from hoi_estimation.model.points import KEYPOINT_NAMES, MIRRORED_KEYPOINTS
+from hoi_estimation.perception import landmarks
 
 _FINDER_GRAPH = """
 input_stream: "image" output_stream: "people"
@@ -27,16 +26,7 @@ node {
   calculator: "PoseDetectionCpu" input_stream: "IMAGE:image" output_stream: "DETECTIONS:people"
 }
 """
-_LANDMARK_GRAPH = """
-input_stream: "image" input_stream: "region"
-output_stream: "landmarks" output_stream: "circle" output_stream: "world"
-node {
-  calculator: "PoseLandmarkByRoiCpu" input_stream: "IMAGE:image" input_stream: "ROI:region"
-  output_stream: "LANDMARKS:landmarks" output_stream: "AUXILIARY_LANDMARKS:circle"
-  output_stream: "WORLD_LANDMARKS:world"
-}
-"""
-_FINDER_SIZE, _LANDMARK_SIZE = 224, 256
+_FINDER_SIZE = 224
 _MARGIN = 1.25
 """The networks learned from crops this much wider than the circle around the person."""
 
@@ -87,19 +77,18 @@ class BlazePose:
     """The person finder and the landmark network. Neither remembers earlier images."""
 
     def __init__(self) -> None:
-        self._whole = NormalizedRect(x_center=0.5, y_center=0.5, width=1, height=1)
         with _silenced_stderr():
+            self._landmarks = landmarks.LandmarkNetwork()
             self._finder = SolutionBase(graph_config=_FINDER_GRAPH)
-            self._landmarks = SolutionBase(graph_config=_LANDMARK_GRAPH)
-            # The graphs load, and log, on threads of their own until they first answer.
-            blank = np.zeros((_LANDMARK_SIZE, _LANDMARK_SIZE, 3), np.uint8)
-            _run(self._finder, image=blank)
-            _run(self._landmarks, image=blank, region=self._whole)
+            # The graph loads, and logs, on threads of its own until it first answers.
+            self.find(np.zeros((1, 1, 3), np.uint8), np.zeros(2), 1)
 
     def find(self, image: Image, centre: Floats, side: float) -> list[Region]:
         """The people whose heads are in a square of the image, the clearest first."""
         axes = np.eye(2) * side
-        people = _run(self._finder, image=_crop(image, centre, axes, _FINDER_SIZE)).people
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "SymbolDatabase.GetPrototype")
+            people = self._finder.process(_crop(image, centre, axes, _FINDER_SIZE)).people
         regions = []
         for person in people or ():
             hips, top = person.location_data.relative_keypoints[:2]
@@ -111,23 +100,19 @@ class BlazePose:
         down = -region.up / region.radius
         turn = np.array([[down[1], -down[0]], down]) * [[-1 if mirrored else 1], [1]]
         axes = 2 * _MARGIN * region.radius * turn
-        crop = _crop(image, region.centre, axes, _LANDMARK_SIZE)
-        found = _run(self._landmarks, image=crop, region=self._whole)
-        if found.landmarks is None:
+        found = self._landmarks(_crop(image, region.centre, axes, landmarks.SIZE))
+        if found is None:
             return None
         shares = _KEYPOINTS_FROM_LANDMARKS[MIRRORED_KEYPOINTS if mirrored else slice(None)]
-        flat = shares @ [(p.x, p.y, p.visibility) for p in found.landmarks.landmark]
-        relative = shares @ [(p.x, p.y, p.z) for p in found.world.landmark]
+        relative = shares @ found.metres
         relative[:, :2] = relative[:, :2] @ turn
-        circle = np.array([(p.x, p.y) for p in found.circle.landmark])
-        pixels = region.centre + (flat[:, :2] - 0.5) @ axes
-        found_at = _region(circle, region.centre, axes)
-        return Sighting(pixels, flat[:, 2], inside(pixels, image), relative, found_at)
+        pixels = region.centre + (shares @ found.places - 0.5) @ axes
+        visibility, found_at = shares @ found.visibility, _region(found.circle, region.centre, axes)
+        return Sighting(pixels, visibility, inside(pixels, image), relative, found_at)
 
     def close(self) -> None:
         """Ends MediaPipe's threads."""
         self._finder.close()
-        self._landmarks.close()
 
 
 def inside(pixels: Floats, image: Image) -> Flags:
@@ -151,15 +136,9 @@ def _crop(image: Image, centre: Floats, axes: Floats, size: int) -> Image:
     return cv2.resize(crop, (size, size), interpolation=cv2.INTER_AREA)
 
 
-def _run(graph: SolutionBase, **inputs: Any) -> Any:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "SymbolDatabase.GetPrototype")
-        return graph.process(inputs)
-
-
 @contextmanager
 def _silenced_stderr() -> Iterator[None]:
-    """MediaPipe logs from C++, straight to the file descriptor, and has no switch for it."""
+    """Both runtimes log from C++, straight to the file descriptor, with no switch for it."""
     sys.stderr.flush()
     saved, null = os.dup(2), os.open(os.devnull, os.O_WRONLY)
     os.dup2(null, 2)
