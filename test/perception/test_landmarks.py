@@ -23,11 +23,15 @@ WHOLE = NormalizedRect(x_center=0.5, y_center=0.5, width=1, height=1)
 @pytest.mark.filterwarnings("ignore:SymbolDatabase")
 @pytest.mark.parametrize("bottom", [480, 430], ids=["whole", "feet cut off"])
 def test_the_landmarks_are_those_of_mediapipes_own_graph(bottom):
-    network = LandmarkNetwork()
+    network, compared = LandmarkNetwork(), 0
     with SolutionBase(graph_config=GRAPH) as graph:
         for frame in list(open_footage(SAMPLE / "hammer.mp4"))[::15]:
             crop = cv2.resize(frame.image[:bottom, 80:560], (SIZE, SIZE))
             ours, theirs = network(crop), graph.process({"image": crop, "region": WHOLE})
+            assert (ours is None) == (theirs.body is None)
+            if ours is None:
+                continue
+            compared += 1
             body, circle, world = (
                 np.array([(p.x, p.y, p.z, p.visibility) for p in points.landmark])
                 for points in (theirs.body, theirs.circle, theirs.world)
@@ -36,6 +40,7 @@ def test_the_landmarks_are_those_of_mediapipes_own_graph(bottom):
             np.testing.assert_allclose(ours.visibility, body[:, 3], atol=1e-3)
             np.testing.assert_allclose(ours.circle, circle[:, :2], atol=1e-4)
             np.testing.assert_allclose(ours.metres, world[:, :3], atol=1e-3)
+    assert compared >= 2
 
 
 def test_an_empty_crop_has_nobody():
