@@ -17,6 +17,7 @@ from benchmarks.observations import observe
 from benchmarks.parkour_score import f1
 from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.measurement_files import write_contacts
+from hoi_estimation.formats.tool_file import usual_tool
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.observation import Contacts
 from hoi_estimation.model.points import HANDS, KNEES, NECK, SOLES, TOES
@@ -25,12 +26,11 @@ from hoi_estimation.perception.contact_cues import Cues
 from hoi_estimation.perception.contact_network import ContactNetwork
 from hoi_estimation.perception.contacts import ContactRecognizer
 from hoi_estimation.settings import Settings
-from training.mocap import data_folder
+from training.data import data_folder
 from training.parkour import RATE, Trial
 from training.person.cache import CACHE
 from training.person.contacts import MocapFolder, ScenesFolder, Trainer
 from training.person.recordings import parkour_cues
-from training.scenes.actions import usual_tool
 
 FORMS = {"clip": True, "stream": False}
 STANDING = {
@@ -70,8 +70,10 @@ def _feet(fixed: Floats) -> Floats:
 
 def _recognise(network: ContactNetwork, cues: Cues, whole_clip: bool) -> list[Contacts]:
     recognizer, contacts = ContactRecognizer(None, whole_clip, network), []
+    if not whole_clip:  # A stream encodes only every other frame.
+        cues.appearance[1:-1:2] = (cues.appearance[:-2:2] + cues.appearance[2::2]) / 2
     for frame in map(Cues._make, zip(*cues, strict=True)):
-        contacts += recognizer.push_cues(float(frame.time), frame)
+        contacts += recognizer.push(float(frame.time), frame)
     return contacts + recognizer.flush()
 
 

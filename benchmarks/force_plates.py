@@ -20,7 +20,7 @@ from hoi_estimation.model.points import CONTACT_NAMES, KEYPOINT_NAMES, SOLES, TO
 from hoi_estimation.model.skeleton import GRAVITY, SIDES
 from hoi_estimation.perception.lifting import lift
 from hoi_estimation.settings import Settings
-from training.mocap import data_folder
+from training.data import data_folder
 
 Markers = dict[str, Floats]
 CAMERA = Camera.uncalibrated((1920, 1080))

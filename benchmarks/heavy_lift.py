@@ -14,7 +14,7 @@ from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.points import GRIPS, GROUND_CONTACTS
 from hoi_estimation.model.skeleton import GRAVITY
 from hoi_estimation.settings import Settings
-from training.mocap import data_folder
+from training.data import data_folder
 
 CLIP, MASS = "barbell_cleanjerk_221kg_front", 221.0
 HOLDS = {"On the shoulders": (1.5, 4.0), "Overhead": (6.5, 7.8)}

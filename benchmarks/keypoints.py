@@ -11,7 +11,7 @@ from benchmarks.parkour_score import pose_error
 from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.model.observation import BRIDGED
 from hoi_estimation.perception.lifting import lift
-from training.mocap import data_folder
+from training.data import data_folder
 from training.parkour import KEYPOINTS, RATE, load_trials
 from training.person.cache import CACHE
 from training.person.filming import BEYOND_COCO

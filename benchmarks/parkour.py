@@ -22,7 +22,7 @@ from hoi_estimation.formats.measurement_files import read_contacts
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.settings import Settings
-from training.mocap import data_folder
+from training.data import data_folder
 from training.parkour import KEYPOINTS, RATE, Trial, load_trials
 
 MASSES = {"PKLP": 55.0, "PKMT": 67.0}

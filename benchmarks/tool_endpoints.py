@@ -17,8 +17,8 @@ from hoi_estimation.model.camera import Camera, project
 from hoi_estimation.perception.crop import pixels_per_metre
 from hoi_estimation.perception.endpoints_candidates import TOLERANCE
 from hoi_estimation.settings import Settings
+from training.data import data_folder
 from training.detector.labels import HELD_OUT, OUR_LABELS, Label, read_labels
-from training.mocap import data_folder
 
 LONG_SIDE = 600
 THRESHOLDS = (25, 50, 100)

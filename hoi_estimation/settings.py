@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
 from hoi_estimation.estimation.deviations import Deviations
+from hoi_estimation.model.strict import Strict
 
 
-class Window(BaseModel):
+class Window(Strict):
     """The sliding window of a stream."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     length: int = Field(8, ge=3, le=100, description="Frames that are solved together")
     step: int = Field(4, ge=1, le=50, description="Frames between two solves")
@@ -25,10 +24,8 @@ class Window(BaseModel):
         return self
 
 
-class Settings(BaseModel):
+class Settings(Strict):
     """What a user can say about the scene and the solver."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     tool: str = Field("none", description="A kind of tool, or the path of a tool's YAML file")
     tool_mass: float | None = Field(None, ge=0.05, le=600, description="The tool's mass in kg")

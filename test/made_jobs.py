@@ -15,7 +15,8 @@ from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.keypoint_files import write_keypoints
 from hoi_estimation.formats.measurement_files import write_contacts
 from hoi_estimation.model.estimate import Estimate, Scene, Trajectory
-from hoi_estimation.model.kinetics import ball_motion
+from hoi_estimation.model.kinematics import Kinematics
+from hoi_estimation.model.kinetics import ball_state
 from hoi_estimation.model.points import CONTACT_NAMES, CONTACTS
 from made_footage import write_video
 
@@ -40,7 +41,7 @@ def exact_trajectory(poses, tool="none", rate=25):
         BODY.mass, BODY.height, BODY.proportions, tool, 0.0, 0.0, CAMERA.matrix, WORLD_FROM_CAMERA
     )
     touching = np.isin(CONTACT_NAMES, FEET)
-    q, v = ball_motion(BODY, poses, np.zeros_like(poses))
+    q, v, _ = ball_state(Kinematics(poses, BODY.scales), *np.zeros((2, *poses.shape)))
     joints, contacts = BODY.positions(poses), BODY.positions(poses, CONTACTS)
     return Trajectory.stack(
         [

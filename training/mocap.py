@@ -5,7 +5,6 @@ bones are turned at rest.
 """
 
 import argparse
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,15 +14,17 @@ from scipy.spatial.transform import Rotation
 from hoi_estimation.errors import InputError
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.body import Body
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.points import SOLE_VERTICES
+from hoi_estimation.model.rotations import frame_from, hinge_angles
 from hoi_estimation.model.skeleton import (
     COORDINATE_NAMES,
     JOINT_NAMES,
     JOINTS,
     SIDES,
-    Joint,
 )
 from training.command import run
+from training.data import data_folder
 from training.mocap_bvh import Bones, read_bvh
 
 RATE = 30.0
@@ -63,43 +64,9 @@ _OTHER_SIDE = [
 _SIDEWAYS = [name.endswith(("_y", "yaw", "roll", "bend", "twist")) for name in COORDINATE_NAMES]
 
 
-def data_folder(name: str) -> Path:
-    """A folder of $HOI_DATA."""
-    folder = Path(os.environ.get("HOI_DATA", "")) / name
-    if not folder.is_dir():
-        raise InputError(f"No folder {name!r} in HOI_DATA. Set HOI_DATA to the data's folder.")
-    return folder
-
-
 def mirrored(poses: Floats) -> Floats:
     """The poses reflected in the plane y = 0."""
     return poses[..., _OTHER_SIDE] * np.where(_SIDEWAYS, -1, 1)
-
-
-def unit(vectors: Floats) -> Floats:
-    """(..., 3) vectors at length 1."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
-
-
-def frame_from(up: Floats, left: Floats) -> Floats:
-    """(..., 3, 3): the rotation whose z is along `up` and whose y is nearest to `left`."""
-    up = unit(up)
-    forward = unit(np.cross(left, up))
-    return np.stack([forward, np.cross(up, forward), up], axis=-1)
-
-
-def hinge_angles(joint: Joint, parent_from_link: Floats) -> Floats:
-    """(T, H): the angles that give (T, 3, 3) rotations, less any part about a missing hinge."""
-    axes = [np.array(hinge.axis, float) for hinge in joint.hinges]
-    if len(axes) == 1:
-        return Rotation.from_matrix(parent_from_link).as_rotvec() @ axes[0][:, None]
-    basis = np.stack([*axes, np.cross(axes[0], axes[1])][:3], axis=1)
-    turn = Rotation.from_matrix(basis.T @ parent_from_link @ basis)
-    angles = turn.as_euler("XYZ", suppress_warnings=True)[:, : len(axes)] * np.linalg.det(basis)
-    if joint.parent is None:
-        return np.unwrap(angles, axis=0)
-    middle = np.radians([(hinge.lower + hinge.upper) / 2 for hinge in joint.hinges])
-    return (angles - middle + np.pi) % (2 * np.pi) - np.pi + middle
 
 
 def poses_from_links(pelvis: Floats, wanted: dict[str, Floats]) -> Floats:

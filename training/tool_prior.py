@@ -4,6 +4,7 @@ The scenes' true motions are filmed again from random sides, with the mistakes t
 make. One scene in ten is kept out, to report the error on.
 """
 
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,19 +13,19 @@ import torch
 import typer
 from numpy.random import Generator
 from scipy.spatial.transform import Rotation
-from torch import Tensor, nn
+from torch import Tensor
 
-from hoi_estimation.estimation.sighting import Sighting
+from hoi_estimation.estimation.image_points import ImagePoints
 from hoi_estimation.estimation.tool_prior import SHIPPED_WEIGHTS, describe_frames, describe_tool
-from hoi_estimation.formats.atomic import whole_file
+from hoi_estimation.formats.tool_file import usual_tool
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.camera import LEVEL, turn_towards
 from hoi_estimation.model.points import KEYPOINT_NAMES, MIRRORED_KEYPOINTS
 from hoi_estimation.model.skeleton import REFERENCE_HEIGHT
+from training.perceptron import Perceptron
 from training.person.filming import LIMBS, named
-from training.scenes.actions import usual_tool
 
-_WIDTH, _DEPTH, _BATCH, _ROUNDS, _ROUND_SIZE = 256, 4, 256, 40, 60_000
+_WIDTH, _DEPTH, _ROUNDS, _ROUND_SIZE = 256, 4, 40, 60_000
 _HANDS = [KEYPOINT_NAMES.index(f"{side}_knuckles") for side in ("left", "right")]
 _DRIFT = np.select([named("elbow", "knee"), named("wrist", "knuckles")], [0.55, 1.0], 0.6)
 """How far each keypoint goes with an error of its limb."""
@@ -104,14 +105,17 @@ def film(rng: Generator, frames: Frames, count: int) -> tuple[Tensor, Tensor]:
     ends[swap], trust[swap] = ends[swap, ::-1], trust[swap, ::-1]
 
     keypoints = image[:, :-2] + error / distance[..., None]
-    shown = np.hstack([describe_frames(Sighting(keypoints, confidence, guess, ends, trust)), kinds])
+    shown = np.hstack(
+        [describe_frames(ImagePoints(keypoints, confidence, guess, ends, trust)), kinds]
+    )
     return torch.from_numpy(shown).float(), torch.from_numpy(relative[:, -2:]).float()
 
 
-def _forward(layers: nn.ModuleList, state: Tensor) -> tuple[Tensor, ...]:
-    for index, layer in enumerate(layers[:-1]):
-        state = layer(state).relu() + (state if index else 0)
-    return layers[-1](state).float().reshape(-1, 2, 2, 3).unbind(1)
+def _loss(answer: Tensor, truth: Tensor) -> Tensor:
+    ends, log_spread = answer.view(-1, 2, 2, 3).unbind(1)
+    error = (ends - truth).abs()
+    # The deviation learns the mean error, without drawing effort from hard cases.
+    return error.mean() + 0.02 * (error.detach() * (-log_spread).exp() + log_spread).mean()
 
 
 def main(scenes: Path, output: Path = SHIPPED_WEIGHTS, seed: int = 0) -> None:
@@ -120,32 +124,10 @@ def main(scenes: Path, output: Path = SHIPPED_WEIGHTS, seed: int = 0) -> None:
     torch.manual_seed(seed)
     rng, folders = np.random.default_rng(seed), sorted(p.parent for p in scenes.glob("*/truth.npz"))
     frames = load_frames([folder for index, folder in enumerate(folders) if index % 10])
-    kept_shown, kept_ends = film(rng, load_frames(folders[::10]), 5000)
-    widths = [kept_shown.shape[1], *[_WIDTH] * _DEPTH, 12]
-    layers = nn.ModuleList(map(nn.Linear, widths, widths[1:]))
-    optimiser = torch.optim.AdamW(layers.parameters(), weight_decay=0.05, fused=True)
-    steps = _ROUNDS * -(-_ROUND_SIZE // _BATCH)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 2e-3, steps, pct_start=0.05)
-    for number in range(_ROUNDS):
-        samples = (values.split(_BATCH) for values in film(rng, frames, _ROUND_SIZE))
-        for shown, truth in zip(*samples, strict=True):
-            ends, spread = _forward(layers, shown)
-            error = (ends - truth).abs()
-            # The deviation learns the mean error, without drawing effort from hard cases.
-            loss = error.mean() + 0.02 * (error.detach() * (-spread).exp() + spread).mean()
-            optimiser.zero_grad()
-            loss.backward()
-            optimiser.step()
-            schedule.step()
-        error = (_forward(layers, kept_shown)[0] - kept_ends).detach().abs().mean(dim=(0, 1))
-        print(
-            f"Round {number + 1}: kept-out error in x, y, z, cm: {(100 * error).numpy().round(1)}"
-        )
-    values = [parameter.detach().half().numpy() for parameter in layers.parameters()]
-    with whole_file(output) as draft:
-        np.savez(
-            draft, *(np.vstack([w.T, b]) for w, b in zip(values[::2], values[1::2], strict=True))
-        )
+    kept_out = film(rng, load_frames(folders[::10]), 5000)
+    network = Perceptron([kept_out[0].shape[1], *[_WIDTH] * _DEPTH, 12])
+    network.fit(partial(film, rng, frames, _ROUND_SIZE), _loss, _ROUNDS, kept_out)
+    network.save(output)
 
 
 if __name__ == "__main__":

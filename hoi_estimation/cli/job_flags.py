@@ -11,8 +11,8 @@ from pydantic.fields import FieldInfo
 
 from hoi_estimation.formats.settings_file import load_settings
 from hoi_estimation.formats.text import validate
+from hoi_estimation.formats.tool_file import KINDS
 from hoi_estimation.pipeline.options import Options
-from hoi_estimation.resources import TOOLS
 from hoi_estimation.settings import Settings
 
 _FIELDS = Settings.model_fields | Options.model_fields
@@ -67,7 +67,7 @@ def _flag(name: str, field: FieldInfo, value: str | None, panel: str) -> inspect
         switch = typer.Option(*names, help=text, rich_help_panel=panel)
         return _parameter(name, Annotated[bool, switch], field.default)
     if name == "tool":
-        text = f"{text}. Kinds: {', '.join(sorted(path.stem for path in TOOLS.glob('*.yaml')))}"
+        text = f"{text}. Kinds: {', '.join(KINDS)}"
     default = False if field.default is None else str(field.default)
     option = typer.Option(metavar=value, help=text, show_default=default, rich_help_panel=panel)
     # As text, so that a flag is read, and refused, exactly as the same line of a file is.

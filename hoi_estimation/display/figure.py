@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hoi_estimation.display.palette import SLATE, TOOL, Colour, mix, side_colour
-from hoi_estimation.formats.tool_file import load_tool
+from hoi_estimation.formats.tool_file import KINDS, usual_tool
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.points import CONTACT_NAMES, Point
 from hoi_estimation.model.skeleton import REFERENCE_HEIGHT, SIDES
-from hoi_estimation.resources import TOOLS
-from hoi_estimation.settings import Settings
 
 _TOOL_ENDS = ("tool_handle", "tool_head")
 _ARROW_LENGTH = 0.65
@@ -80,9 +78,8 @@ class Sculptor:
     def __init__(self, scene: Scene) -> None:
         self._body = scene.body()
         self._radii = _RADII * scene.height / REFERENCE_HEIGHT
-        ours = scene.tool in (path.stem for path in TOOLS.glob("*.yaml"))
-        tool = load_tool(Settings(tool=scene.tool)) if ours else None
-        self._knobs = [0, -1] if tool and tool.symmetric else [-1]
+        symmetric = scene.tool in KINDS and usual_tool(scene.tool).symmetric
+        self._knobs = [0, -1] if symmetric else [-1]
 
     def figure(self, estimate: Estimate) -> Figure:
         """The figure of a valid estimate. A bridged one is grey."""

@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from hoi_estimation.model.strict import Strict
 
 
 def _deviation(default: float, description: str) -> Any:
     return Field(default, ge=1e-4, le=1e6, description=description)
 
 
-class Deviations(BaseModel):
+class Deviations(Strict):
     """Each holds for 1/25 s of video, so it means the same at any rate, resolution and mass.
 
     A *load* is the weight of the person and the tool together.
     """
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     keypoint: float = _deviation(0.025, "A keypoint in the image, in m at the person")
     endpoint: float = _deviation(0.02, "An end of the tool in the image, in m at the person")

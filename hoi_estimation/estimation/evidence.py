@@ -6,14 +6,12 @@ from operator import attrgetter
 
 import numpy as np
 
+from hoi_estimation.estimation.image_points import ImagePoints
 from hoi_estimation.estimation.setup import Setup
-from hoi_estimation.estimation.sighting import Sighting
 from hoi_estimation.estimation.tool_prior import expected_ends
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.camera import turn_towards
-from hoi_estimation.model.observation import Observation
-
-_USUAL_STEP = 0.04
+from hoi_estimation.model.observation import USUAL_STEP, Observation
 
 
 @dataclass(frozen=True)
@@ -52,9 +50,9 @@ class Evidence:
             return np.array(list(map(attrgetter(path), observations)), float)
 
         time, camera = stacked("time"), setup.camera
-        steps = np.diff(time) if len(time) > 1 else np.array([_USUAL_STEP])
+        steps = np.diff(time) if len(time) > 1 else np.array([USUAL_STEP])
         first = steps[0] if previous_time is None else time[0] - previous_time
-        seen = Sighting(
+        seen = ImagePoints(
             camera.normalise(stacked("keypoints.pixels")),
             stacked("keypoints.confidence"),
             stacked("keypoints.relative"),
@@ -62,7 +60,7 @@ class Evidence:
             stacked("endpoints.confidence"),
         )
         tracked = seen.confidence.max(axis=1) > 0
-        located = np.column_stack(Sighting(*(values[tracked] for values in seen)).locate())
+        located = np.column_stack(ImagePoints(*(values[tracked] for values in seen)).locate())
         *centre, magnification = (np.interp(time, time[tracked], c) for c in located.T)
         none = np.zeros((2, len(time), 2, 3))
         usual, spread = expected_ends(seen, setup.tool, setup.stature) if setup.tool else none

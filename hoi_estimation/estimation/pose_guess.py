@@ -10,6 +10,7 @@ from hoi_estimation.estimation.setup import Setup
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.model.rotations import frame_from, hinge_angles
 from hoi_estimation.model.skeleton import (
     COORDINATE_NAMES,
     JOINT_NAMES,
@@ -52,7 +53,7 @@ def guess_poses(setup: Setup, evidence: Evidence, scene: Floats) -> Floats:
     left, right = (at[f"{side}_hip"] + at[f"{side}_shoulder"] for side in SIDES)
     up = sum(at[f"{side}_shoulder"] - at[f"{side}_hip"] for side in SIDES)
     trunk = _frame(np.asarray(up), np.cross(left - right, up))
-    poses[:, 3:6] = np.unwrap(_angles(trunk, np.eye(3)[[2, 0, 1]]), axis=0)
+    poses[:, 3:6] = hinge_angles(JOINTS[0], trunk)
     for side in SIDES:
         for *joints, fold in _LIMBS:
             names = [f"{side}_{joint}" for joint in joints]
@@ -64,16 +65,7 @@ def guess_poses(setup: Setup, evidence: Evidence, scene: Floats) -> Floats:
 def _frame(z: Floats, x: Floats) -> Floats:
     """(T, 3, 3) rotations with this z, and x as near as may be; the nudges settle ties."""
     z = unit(z + np.array([0, 0, 1e-6]))
-    y = unit(np.cross(z, x + np.array([1e-6, 1e-7, 0])))
-    return np.stack([np.cross(y, z), y, z], axis=2)
-
-
-def _angles(rotations: Floats, axes: Floats) -> Floats:
-    """(T, 3) turns about three perpendicular axes, one after another."""
-    sign = np.linalg.det(axes).round()
-    basis = axes * [[1], [1], [sign]]
-    rotation = Rotation.from_matrix(basis @ rotations @ basis.T)
-    return rotation.as_euler("XYZ", suppress_warnings=True) * [1, 1, sign]
+    return frame_from(z, unit(np.cross(z, x + np.array([1e-6, 1e-7, 0]))))
 
 
 def _aim_limb(poses: Floats, names: list[str], bones: Floats, fold: int) -> None:
@@ -82,12 +74,9 @@ def _aim_limb(poses: Floats, names: list[str], bones: Floats, fold: int) -> None
     axes = np.array([hinge.axis for hinge in joint.hinges])
     upper, lower = unit(bones)
     # A straight limb says nothing of its twist, so the untwisted limb has a say.
-    untwisted = _angles(_frame(-upper, np.cross(axes[0], upper)), axes)
-    untwisted[:, 2] = 0
+    untwisted = hinge_angles(joint, _frame(-upper, np.cross(axes[0], upper)))
     turns = [Rotation.from_rotvec(untwisted[:, [i]] * axes[i]) for i in range(2)]
     front = fold * lower + 0.3 * (turns[0] * turns[1]).apply([1, 0, 0])
-    angles = _angles(_frame(-upper, front), axes)
-    middle = (LOWER[first : first + 3] + UPPER[first : first + 3]) / 2
-    poses[:, first : first + 3] = (angles - middle + np.pi) % (2 * np.pi) - np.pi + middle
+    poses[:, first : first + 3] = hinge_angles(joint, _frame(-upper, front))
     bend = np.arccos(np.clip((upper * lower).sum(axis=1), -1, 1))
     poses[:, COORDINATE_NAMES.index(f"{names[1]}_flexion")] = bend

@@ -4,11 +4,10 @@ Length and hands alone leave a tool's depth some 30 cm wrong, since the hands' o
 seen. This small network, trained by `training.tool_prior`, knows how tools are held.
 """
 
-from functools import cache
-
 import numpy as np
 
-from hoi_estimation.estimation.sighting import Sighting
+from hoi_estimation.estimation.image_points import ImagePoints
+from hoi_estimation.model import perceptron
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.camera import turn_towards
 from hoi_estimation.model.tool import Tool
@@ -25,7 +24,7 @@ def describe_tool(tool: Tool, stature: float) -> Floats:
     )
 
 
-def describe_frames(seen: Sighting) -> Floats:
+def describe_frames(seen: ImagePoints) -> Floats:
     """(T, F): points in metres from the hips as the turned camera sees them, and their trust."""
     centre, magnification = seen.locate()
     points = np.hstack([seen.keypoints, seen.endpoints])
@@ -36,19 +35,9 @@ def describe_frames(seen: Sighting) -> Floats:
     return np.column_stack([columns, 2 * seen.relative[..., 2], 5 * magnification - 1])
 
 
-@cache
-def _layers() -> list[Floats]:
-    with np.load(SHIPPED_WEIGHTS) as file:
-        return [file[name].astype(np.float32) for name in file.files]
-
-
-def expected_ends(seen: Sighting, tool: Tool, stature: float) -> tuple[Floats, Floats]:
+def expected_ends(seen: ImagePoints, tool: Tool, stature: float) -> tuple[Floats, Floats]:
     """(T, 2, 3) each: the ends from the pelvis, in the view's axes, and their deviations in m."""
     kind = np.tile(describe_tool(tool, stature), (len(seen.keypoints), 1))
-    state = np.hstack([describe_frames(seen), kind], dtype=np.float32)
-    *hidden, last = _layers()
-    for index, layer in enumerate(hidden):
-        # A layer's last row is its bias; all but the first add to what they are given.
-        state = np.maximum(state @ layer[:-1] + layer[-1], 0) + (state if index else 0)
-    ends, spread = (state @ last[:-1] + last[-1]).reshape(-1, 2, 2, 3).swapaxes(0, 1).astype(float)
+    answer = perceptron.evaluate(SHIPPED_WEIGHTS, np.hstack([describe_frames(seen), kind]))
+    ends, spread = answer.reshape(-1, 2, 2, 3).swapaxes(0, 1)
     return stature * ends, stature * np.exp(spread)

@@ -8,6 +8,9 @@ from hoi_estimation.model.tool import Tool
 from hoi_estimation.resources import TOOLS
 from hoi_estimation.settings import Settings
 
+KINDS = {path.stem: path for path in sorted(TOOLS.glob("*.yaml"))}
+"""The tools that we ship."""
+
 
 def is_tool_file(tool: str) -> bool:
     """Whether the `tool` setting is a path, not the name of a kind."""
@@ -32,10 +35,16 @@ def load_tool(settings: Settings) -> Tool | None:
     return validate(Tool, content, path).model_copy(update=given)
 
 
+def usual_tool(kind: str) -> Tool:
+    """A kind, or a tool's file, as it is."""
+    tool = load_tool(Settings(tool=kind))
+    assert tool
+    return tool
+
+
 def _find(tool: str) -> Path:
     if is_tool_file(tool):
         return Path(tool)
-    kinds = {path.stem: path for path in sorted(TOOLS.glob("*.yaml"))}
-    if tool.lower() not in kinds:
-        raise UnknownNameError("tool", tool, ["none", *kinds])
-    return kinds[tool.lower()]
+    if tool.lower() not in KINDS:
+        raise UnknownNameError("tool", tool, ["none", *KINDS])
+    return KINDS[tool.lower()]

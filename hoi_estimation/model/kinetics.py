@@ -14,11 +14,6 @@ _OWNS = (np.arange(len(JOINTS))[:, None] == OWNERS).astype(float)
 _CONTACTS = PointSet(CONTACTS)
 
 
-def ball_motion(body: Body, poses: Floats, velocities: Floats) -> tuple[Floats, Floats]:
-    """Pinocchio's q (T, 99) and v (T, 75) for `body.ball_model`."""
-    return ball_state(Kinematics(poses, body.scales), velocities, np.zeros_like(poses))[:2]
-
-
 def ball_state(
     kinematics: Kinematics, velocities: Floats, accelerations: Floats
 ) -> tuple[Floats, Floats, Floats]:

@@ -7,6 +7,8 @@ import numpy as np
 from hoi_estimation.model.arrays import Floats, Image
 from hoi_estimation.model.points import CONTACT_NAMES, KEYPOINT_NAMES
 
+USUAL_STEP = 0.04
+"""Seconds between frames, where nothing says otherwise."""
 BRIDGED = 0.02
 """The confidence of a keypoint that was not seen, but carried over from other frames."""
 

@@ -2,13 +2,13 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
+
+from hoi_estimation.model.strict import Strict
 
 
-class Tool(BaseModel):
+class Tool(Strict):
     """A kind of tool, as in its YAML file. Places are shares of the length from the handle end."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     name: str = Field(min_length=1, max_length=64)
     mass: float = Field(ge=0.05, le=600, description="Mass in kg")

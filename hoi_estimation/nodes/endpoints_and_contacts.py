@@ -9,7 +9,7 @@ from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.observation import Observation
 from hoi_estimation.nodes.conversion import from_image, from_keypoints, to_contacts, to_endpoints
 from hoi_estimation.nodes.stage import Stage, StageOptions
-from hoi_estimation.perception.pipeline import Recognition
+from hoi_estimation.perception.recognition import Recognition
 
 
 class EndpointsAndContacts(Stage[StageOptions]):

@@ -13,15 +13,14 @@ from rclpy.node import Node
 from hoi_estimation.errors import UnknownNameError
 from hoi_estimation.formats.settings_file import load_settings
 from hoi_estimation.formats.text import validate
+from hoi_estimation.model.strict import Strict
 from hoi_estimation.settings import Settings
 
 
-class Options(BaseModel):
+class Options(Strict):
     """What every node can be told, beside the settings."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
-    )
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     config: str | None = Field(None, description="A settings file, as `hoi estimate` takes it")
     lossless: bool = Field(False, description="Be part of a replay: drop no frame")

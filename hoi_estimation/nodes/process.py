@@ -8,14 +8,14 @@ from importlib import import_module
 from threading import Event
 
 from hoi_estimation.errors import InputError
+from hoi_estimation.pipeline.side_by_side import ONE_THREAD
 
 
 def run(name: str) -> None:
     """Run the node of the module `name` until it is done or interrupted, then exit."""
     _on_interrupt(lambda *_: os._exit(0))
     # The nodes run side by side, so the threads of one would only take time from the others.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
-        os.environ.setdefault(variable, "1")
+    os.environ.update(ONE_THREAD | dict(os.environ))
     # A callback gives way to the working thread several times, and waits this long for each.
     sys.setswitchinterval(0.001)
 

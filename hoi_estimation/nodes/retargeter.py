@@ -107,11 +107,11 @@ class Retargeter(Stage[RetargeterOptions]):
     def _command(self) -> None:
         now = self._now()
         self._aim(now)
-        if command := self._guard.command(now):
+        if (angles := self._guard.command(now)) is not None:
             # The controller starts at once on a stamp of 0, and refuses to end with a velocity.
             # Two periods keep it moving when the next command is late.
             point = JointTrajectoryPoint(
-                positions=to_numbers(command.positions),
+                positions=to_numbers(angles),
                 time_from_start=Duration(seconds=2 / self.options.rate).to_msg(),
             )
             names = self._robot.joint_names

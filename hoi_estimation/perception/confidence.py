@@ -8,8 +8,8 @@ Errors are in radii of the person's region, about 0.9 m.
 import numpy as np
 
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.observation import USUAL_STEP
 from hoi_estimation.perception.blazepose import Sighting
-from hoi_estimation.perception.series import USUAL_STEP
 
 _GOOD_ERROR = 0.022
 _LEAST, _OUT_OF_VIEW = 0.05, 0.03

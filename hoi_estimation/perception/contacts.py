@@ -9,7 +9,7 @@ import torch
 from scipy.special import softmax
 
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.observation import Contacts, Endpoints, Keypoints
+from hoi_estimation.model.observation import Contacts
 from hoi_estimation.model.points import CONTACT_NAMES, HANDS, KNEES, NECK, SOLES, TOES
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.perception.contact_cues import (
@@ -29,12 +29,11 @@ from hoi_estimation.perception.contact_network import (
     SHIPPED_WEIGHTS,
     ContactNetwork,
 )
-from hoi_estimation.perception.encoder import Features
 from hoi_estimation.perception.series import interpolate
 from hoi_estimation.perception.temporal import STEP, load_weights
 
-_DELAY = 2
-"""Frames that a stream's contacts wait for."""
+_DELAY = 0.03
+"""Seconds of later frames that a stream's contacts wait for, at least."""
 _CONTEXT = REACH * STEP
 _BREAK = 0.5
 """Seconds without the person after which their past no longer counts."""
@@ -48,7 +47,7 @@ class _Frame(NamedTuple):
 
 
 class ContactRecognizer:
-    """Contacts for one stream: two frames late or, for a whole clip, up to five seconds late."""
+    """Contacts for one stream: at 25 Hz one or two frames late; for a whole clip, up to 5 s."""
 
     def __init__(
         self, tool: Tool | None, whole_clip: bool = False, network: ContactNetwork | None = None
@@ -58,26 +57,19 @@ class ContactRecognizer:
         self._history: list[Cues] = []
         self._waiting: list[_Frame] = []
 
-    def push(
-        self, keypoints: Keypoints, features: Features | None, endpoints: Endpoints
-    ) -> list[Contacts]:
-        """Takes the next frame, and returns the contacts that are ready."""
-        cues = Cues.of(keypoints, features, endpoints) if keypoints.found else None
-        return self.push_cues(keypoints.time, cues)
-
-    def push_cues(self, time: float, cues: Cues | None) -> list[Contacts]:
-        """The same, for a frame whose cues are at hand; they are None without the person."""
+    def push(self, time: float, cues: Cues | None) -> list[Contacts]:
+        """Takes the next frame, with no cues without the person, and returns what is ready."""
         ready = []
         if not self._history or not 0 < time - self._history[-1].time <= _BREAK:
             ready = self.flush()
         if cues:
             self._history.append(cues)
         self._waiting.append(_Frame(time, cues is not None))
-        if not self._whole_clip:
-            return ready + self._answer(len(self._waiting) - _DELAY)
-        if time - self._waiting[0].time < 2 * _CONTEXT:
+        # Frames are answered for in groups, each from one run of the network.
+        delay = _CONTEXT if self._whole_clip else _DELAY
+        if time - self._waiting[0].time < 2 * delay:
             return ready
-        return ready + self._answer(bisect_left(self._waiting, time - _CONTEXT, key=_time))
+        return ready + self._answer(bisect_left(self._waiting, time - delay, key=_time))
 
     def flush(self) -> list[Contacts]:
         """The contacts of the frames that are still waiting."""
@@ -93,11 +85,8 @@ class ContactRecognizer:
         logits: Iterator[Floats] = iter(())
         if len(times):
             del self._history[: bisect_left(self._history, times[0] - _CONTEXT, key=_time)]
-            cues = Cues.stack(self._history)
-            if self._whole_clip:
-                logits = iter(self._of_clip(cues, times))
-            else:
-                logits = iter([self._of_stream(cues, time) for time in times])
+            recognise = self._of_clip if self._whole_clip else self._of_stream
+            logits = iter(recognise(Cues.stack(self._history), times))
         return [
             self._contacts(frame.time, next(logits))
             if frame.found
@@ -111,13 +100,13 @@ class ContactRecognizer:
             logits = self._network.for_clip(self._network(*self._shown(cues.at(steps))))
         return interpolate(steps, _mean(logits.numpy()), times)
 
-    def _of_stream(self, cues: Cues, time: float) -> Floats:
-        last = min(cues.time[-1], time + MAX_LAG * STEP)
+    def _of_stream(self, cues: Cues, times: Floats) -> Floats:
+        last = min(cues.time[-1], times[0] + MAX_LAG * STEP)
         with torch.inference_mode():
             state = self._network.latest(*self._shown(cues.at(_steps(cues.time[0], last))))
             logits = self._network.for_stream(state)
         lags = STEP * np.arange(MAX_LAG + 1)
-        return interpolate(lags, _mean(logits.numpy()), np.array([last - time]))[0]
+        return interpolate(lags, _mean(logits.numpy()), last - times)
 
     def _shown(self, cues: Cues) -> tuple[torch.Tensor, torch.Tensor]:
         """The network's inputs: the cues and their mirror image, then both without the image.

@@ -15,7 +15,6 @@ CROP_METRES = 3.0
 """What a side spans at the person's distance."""
 CROP_PIXELS_PER_METRE = CROP_SIZE / CROP_METRES
 PADDING = (127, 127, 127)
-HAND_KEYPOINTS = [KEYPOINT_NAMES.index(f"{side}_knuckles") for side in ("left", "right")]
 WRIST_KEYPOINTS = [KEYPOINT_NAMES.index(f"{side}_wrist") for side in ("left", "right")]
 
 _REACH = 1.25  # Metres from the hands to the far end of a long tool.

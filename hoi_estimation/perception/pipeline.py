@@ -1,49 +1,19 @@
 """From frames to observations: for a stream, and for a whole clip."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 
-from hoi_estimation.model.observation import Contacts, Endpoints, Frame, Keypoints, Observation
+from hoi_estimation.model.observation import Endpoints, Frame, Keypoints, Observation
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.perception.clip_keypoints import detect_clip
-from hoi_estimation.perception.contacts import ContactRecognizer
-from hoi_estimation.perception.encoder import Encoder
-from hoi_estimation.perception.endpoints import EndpointDetector, refine_endpoints
+from hoi_estimation.perception.endpoints import refine_endpoints
 from hoi_estimation.perception.keypoints import KeypointDetector
+from hoi_estimation.perception.recognition import Recognition
 from hoi_estimation.settings import Settings
 
 _PASSES = 3
 """Over a clip: two for the keypoints, and one for the tool and the contacts."""
-
-
-class Recognition:
-    """The tool and the contacts, for frames whose keypoints are known."""
-
-    def __init__(self, settings: Settings, tool: Tool | None, whole_clip: bool = False) -> None:
-        self._encoder = Encoder()
-        self._tool = EndpointDetector(tool, settings.detector_weights) if tool else None
-        self._contacts = ContactRecognizer(tool, whole_clip)
-        self._waiting: deque[tuple[Keypoints, Endpoints]] = deque()
-
-    def push(
-        self, frame: Frame, keypoints: Keypoints, endpoints: Endpoints | None = None
-    ) -> list[Observation]:
-        """Takes the next frame, with the user's own endpoints if any, and returns what is ready."""
-        features = self._encoder.encode(frame, keypoints)
-        if endpoints is None and self._tool:
-            endpoints = self._tool.detect(keypoints, features)
-        endpoints = endpoints or Endpoints.unseen(frame.time)
-        self._waiting.append((keypoints, endpoints))
-        return self._join(self._contacts.push(keypoints, features, endpoints))
-
-    def flush(self) -> list[Observation]:
-        """The observations of the frames that are still waiting."""
-        return self._join(self._contacts.flush())
-
-    def _join(self, ready: list[Contacts]) -> list[Observation]:
-        return [Observation(*self._waiting.popleft(), contacts) for contacts in ready]
 
 
 class Perception:

@@ -4,9 +4,6 @@ import numpy as np
 
 from hoi_estimation.model.arrays import Flags, Floats
 
-USUAL_STEP = 0.04
-"""Seconds between frames, where nothing says otherwise."""
-
 
 def interpolate(times: Floats, values: Floats, at: Floats) -> Floats:
     """The values at an array of other times: linear in between, and constant beyond the ends."""

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from hoi_estimation.model.arrays import Flags, Floats, Indices
+from hoi_estimation.model.observation import USUAL_STEP
 from hoi_estimation.model.points import KEYPOINT_NAMES, MIRRORED_KEYPOINTS
 from hoi_estimation.perception.blazepose import Sighting
-from hoi_estimation.perception.series import USUAL_STEP
 
 PARTS = np.array(
     [

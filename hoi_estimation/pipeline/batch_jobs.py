@@ -18,25 +18,9 @@ from hoi_estimation.pipeline.job import Job, settings_files
 from hoi_estimation.pipeline.options import Options
 from hoi_estimation.settings import Settings
 
-_VIDEO_SUFFIXES = tuple(
-    f".{ending}"
-    for ending in [
-        "3gp",
-        "avi",
-        "flv",
-        "gif",
-        "m2ts",
-        "m4v",
-        "mkv",
-        "mov",
-        "mp4",
-        "mpeg",
-        "mpg",
-        "mts",
-        "ts",
-        "webm",
-        "wmv",
-    ]
+_VIDEO_SUFFIXES = (
+    *(".3gp", ".avi", ".flv", ".gif", ".m2ts", ".m4v", ".mkv", ".mov"),
+    *(".mp4", ".mpeg", ".mpg", ".mts", ".ts", ".webm", ".wmv"),
 )
 _PLACEHOLDER = "{name}"
 

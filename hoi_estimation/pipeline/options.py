@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from hoi_estimation.model.strict import Strict
 
 
-class Options(BaseModel):
+class Options(Strict):
     """Which frames and measurements to use, and what to write."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     camera: Path | None = Field(
         None, description="A ROS or OpenCV calibration; without it the focal length is estimated"

@@ -1,6 +1,5 @@
 """The files of a result, and what becomes of those that the folder already holds."""
 
-import hashlib
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -12,6 +11,7 @@ import numpy as np
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats import summary_file, trajectory_file
 from hoi_estimation.formats.atomic import check_folder, whole_folder
+from hoi_estimation.formats.checksum import checksum
 from hoi_estimation.formats.keypoint_files import write_keypoints
 from hoi_estimation.formats.measurement_files import write_contacts, write_endpoints
 from hoi_estimation.formats.summary_file import Summary, load_summary, save_summary
@@ -35,7 +35,7 @@ def is_current(job: Job) -> bool:
         return (
             summary.fingerprint == job.fingerprint()
             and all((job.output / file).is_file() for file in summary.checksums)
-            and _checksum(job.output / name) == summary.checksums[name]
+            and checksum(job.output / name) == summary.checksums[name]
         )
     return False
 
@@ -76,7 +76,7 @@ def new_result(job: Job, summary: Summary) -> Iterator[Path]:
     obsolete: set[str] = set()
     with whole_folder(job.output, obsolete) as draft:
         yield draft
-        summary.checksums = {path.name: _checksum(path) for path in sorted(draft.iterdir())}
+        summary.checksums = {path.name: checksum(path) for path in sorted(draft.iterdir())}
         obsolete |= _clear_the_way(job, draft, summary)
         save_summary(draft / summary_file.FILE_NAME, summary)
 
@@ -98,7 +98,7 @@ def _clear_the_way(job: Job, draft: Path, summary: Summary) -> set[str]:
         if path.is_dir():
             raise InputError(f"{path} is a folder, in the way of the result. Choose another -o.")
         obsolete.add(name)
-        if path.is_file() and _checksum(path) != earlier.get(name):
+        if path.is_file() and checksum(path) != earlier.get(name):
             names = (f"{path.stem}.old{number}{path.suffix}" for number in count(1))
             kept = next(free for free in names if not (job.output / free).exists())
             shutil.copy2(path, draft / kept)
@@ -117,8 +117,3 @@ def _same(first: Path, second: Path) -> bool:
     with suppress(OSError):
         return first.samefile(second)
     return False
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -112,7 +112,7 @@ def _observe(inputs: Inputs, watch: FootageWatch) -> Iterator[Observation]:
             watch.look(frame, observation.keypoints)
             yield observation
         return
-    from hoi_estimation.perception.pipeline import Recognition
+    from hoi_estimation.perception.recognition import Recognition
 
     recognition = Recognition(inputs.settings, inputs.tool)
     for index, (frame, keypoints) in enumerate(in_thread(_detect(inputs))):

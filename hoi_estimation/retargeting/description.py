@@ -1,16 +1,13 @@
 """What a robot's YAML file says. Names are the URDF's; lengths are in m and angles in rad."""
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import Field, field_validator
 
 from hoi_estimation.model.skeleton import Vector
+from hoi_estimation.model.strict import Strict
 
-_STRICT = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-
-class Side(BaseModel):
+class Side(Strict):
     """One leg and one arm. A link's origin stands for the joint of that name."""
-
-    model_config = _STRICT
 
     hip: str
     knee: str
@@ -37,10 +34,8 @@ class Side(BaseModel):
         return direction
 
 
-class Description(BaseModel):
+class Description(Strict):
     """A humanoid whose root link is its pelvis, with x forward and z up."""
-
-    model_config = _STRICT
 
     name: str = Field(pattern=r"^\w[\w.-]*$", max_length=64, description="Names the result file")
     urdf: str = Field(description="A path from the YAML file, or a package:// address")

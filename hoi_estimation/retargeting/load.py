@@ -6,15 +6,13 @@ import numpy as np
 import pinocchio as pin
 
 from hoi_estimation.errors import InputError
-from hoi_estimation.formats.tool_file import load_tool
+from hoi_estimation.formats.tool_file import KINDS, usual_tool
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.estimate import Scene
 from hoi_estimation.model.skeleton import GRAVITY
 from hoi_estimation.model.tool import Tool
-from hoi_estimation.resources import TOOLS
 from hoi_estimation.retargeting.mujoco_model import TOOL_RADIUS
 from hoi_estimation.retargeting.robot import HANDS, Robot
-from hoi_estimation.settings import Settings
 
 _STRENGTH = 0.4
 """The share of the weakest joint's torque that holding the tool level may take."""
@@ -38,10 +36,7 @@ class Load:
 
 def kind_of(scene: Scene) -> Tool:
     """A result names its tool only, so one that is not ours counts as an even stick."""
-    known = scene.tool in {path.stem for path in TOOLS.glob("*.yaml")}
-    kind = load_tool(Settings(tool=scene.tool if known else "stick"))
-    assert kind is not None
-    return kind
+    return usual_tool(scene.tool if scene.tool in KINDS else "stick")
 
 
 def liftable(robot: Robot, scene: Scene, length: float, places: Floats, mass: float | None) -> Load:

@@ -1,7 +1,6 @@
 """What stands between the retargeter and a real robot's controller."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,14 +12,6 @@ _LONGEST_STEP = 0.1
 """In s: a stalled timer does not earn the next command a longer move."""
 _LIMIT_TOLERANCE = 0.02
 """In rad: how far beyond a limit an encoder may read."""
-
-
-@dataclass(frozen=True)
-class Command:
-    """Where the joints of `Robot.joint_names` should be, and how fast they move to get there."""
-
-    positions: Floats
-    velocities: Floats
 
 
 class CommandGuard:
@@ -85,17 +76,16 @@ class CommandGuard:
             self._target = pose.q[7:].clip(self._robot.lower, self._robot.upper)
             self._target_at = now
 
-    def command(self, now: float) -> Command | None:
-        """The next command, or None while disabled."""
+    def command(self, now: float) -> Floats | None:
+        """The next angles, in the order of `Robot.joint_names`, or None while disabled."""
         if self.state == "disabled":
             return None
         elapsed, self._sent_at = now - self._sent_at, now
-        still = Command(self._sent.copy(), np.zeros_like(self._sent))
         if not (elapsed >= 0 and abs(now - self._target_at) <= self._timeout):
             self.state = "holding"
-            return still
+            return self._sent.copy()
         if elapsed == 0:
-            return still
+            return self._sent.copy()
         if self.state == "holding":
             self._ramp_start, self._ramped = self._sent, 0.0
         step = min(elapsed, _LONGEST_STEP)
@@ -108,4 +98,4 @@ class CommandGuard:
         reach = self._speeds * step
         positions = wanted.clip(self._sent - reach, self._sent + reach)
         self._sent = positions.clip(ends.min(axis=0), ends.max(axis=0))
-        return Command(self._sent.copy(), (self._sent - still.positions) / step)
+        return self._sent.copy()

@@ -8,7 +8,8 @@ import numpy as np
 
 from hoi_estimation.formats.summary_file import Summary, save_summary
 from hoi_estimation.formats.trajectory_file import save_trajectory
-from hoi_estimation.model.kinetics import ball_motion
+from hoi_estimation.model.kinematics import Kinematics
+from hoi_estimation.model.kinetics import ball_state
 from hoi_estimation.model.points import CONTACTS
 from made_jobs import hoi
 from retargeting import acted
@@ -22,7 +23,9 @@ def loaded(trajectory):
     body, count = trajectory.scene.body(), len(trajectory)
     wrenches = np.random.default_rng(0).uniform(-20, 20, (count, len(CONTACTS), 6))
     wrenches[..., 2] += 350
-    q, v = ball_motion(body, trajectory.pose, np.zeros_like(trajectory.pose))
+    q, v, _ = ball_state(
+        Kinematics(trajectory.pose, body.scales), *np.zeros((2, *trajectory.pose.shape))
+    )
     return replace(
         trajectory,
         q=q,

@@ -6,6 +6,7 @@ import pytest
 from hoi_estimation.formats.tool_file import load_tool
 from hoi_estimation.model.observation import Endpoints, Keypoints
 from hoi_estimation.model.points import HANDS, KNEES, MARKERS, NECK, SOLES, TOES
+from hoi_estimation.perception.contact_cues import Cues
 from hoi_estimation.perception.contacts import ContactRecognizer
 from hoi_estimation.perception.pipeline import Perception, observe_clip
 from hoi_estimation.perception.series import interpolate
@@ -17,9 +18,13 @@ HAMMER = load_tool(Settings(tool="hammer"))
 both_forms = pytest.mark.parametrize("whole_clip", [False, True])
 
 
+def cues_of(person):
+    return Cues.of(person, None, Endpoints.unseen(person.time)) if person.found else None
+
+
 def recognise(keypoints, tool=None, whole_clip=False):
     recognizer = ContactRecognizer(tool, whole_clip)
-    ready = [c for k in keypoints for c in recognizer.push(k, None, Endpoints.unseen(k.time))]
+    ready = [c for k in keypoints for c in recognizer.push(k.time, cues_of(k))]
     contacts = ready + recognizer.flush()
     assert [c.time for c in contacts] == [k.time for k in keypoints]
     return np.array([c.fixed for c in contacts]), np.array([c.tool for c in contacts])
@@ -91,7 +96,7 @@ def test_gaps_and_time_going_back_lose_no_frame(whole_clip):
 def test_the_delay_is_bounded(whole_clip, most_waiting):
     recognizer, person, waiting = ContactRecognizer(None, whole_clip), true_keypoints()[0], 0
     for time in np.arange(300) / 25:
-        ready = recognizer.push(replace(person, time=time), None, Endpoints.unseen(time))
+        ready = recognizer.push(time, cues_of(replace(person, time=time)))
         waiting += 1 - len(ready)
         assert waiting <= most_waiting
 

@@ -28,7 +28,7 @@ def run(guard, target, ticks):
     commands = []
     for now in TICK * np.array(ticks):
         guard.aim(target, now)
-        commands.append(guard.command(now).positions)
+        commands.append(guard.command(now))
     return np.array(commands)
 
 
@@ -74,8 +74,7 @@ def test_it_holds_still_and_then_ramps_in_again(g1, cause):
         guard.aim(None if cause == "lost" else pose(g1, np.nan), tick * TICK)
     command = guard.command(tick * TICK)
     assert guard.state == "holding"
-    assert (command.positions == held).all()
-    assert not command.velocities.any()
+    assert (command == held).all()
     assert run(guard, pose(g1, -0.2), [tick + 1])[0] == pytest.approx(held, abs=2e-3)
 
 
@@ -85,8 +84,7 @@ def test_no_poses_or_times_make_it_pass_a_limit(g1, events):
     for step, angle in events:
         guard.aim(pose(g1, angle), now + step)
         command = guard.command(now + step)
-        assert ((g1.lower <= command.positions) & (command.positions <= g1.upper)).all()
-        assert (abs(command.velocities) <= g1.velocity_limits).all()
+        assert ((g1.lower <= command) & (command <= g1.upper)).all()
         allowed = g1.velocity_limits * (step if step > 0 else 0)
-        assert (abs(command.positions - before) <= allowed + 1e-12).all()
-        before, now = command.positions, now + np.nan_to_num(step)
+        assert (abs(command - before) <= allowed + 1e-12).all()
+        before, now = command, now + np.nan_to_num(step)

@@ -12,12 +12,12 @@ from hoi_estimation.formats.stills import read_still
 from hoi_estimation.model.arrays import Image
 from hoi_estimation.perception.endpoints_model import SHIPPED_WEIGHTS, ToolModel, save_model
 from training.command import run
+from training.data import data_folder
 from training.detector import examples
 from training.detector.examples import Example
 from training.detector.labels import HELD_OUT, OUR_LABELS, read_labels
 from training.detector.learning import train
 from training.detector.samples import Sample, painted_sample, plain_sample
-from training.mocap import data_folder
 
 RATE = 4e-3
 _SCENE_FRAMES = 20

@@ -19,7 +19,8 @@ from torch import Tensor
 from hoi_estimation.perception.contact_network import MAX_LAG, SHIPPED_WEIGHTS, ContactNetwork
 from hoi_estimation.perception.temporal import load_weights, save_weights
 from training import parkour
-from training.mocap import data_folder, load_converted
+from training.data import data_folder
+from training.mocap import load_converted
 from training.person import recordings
 from training.person.cache import CACHE
 from training.person.contact_samples import Sample, Source, draw, pick

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hoi_estimation.formats.tool_file import usual_tool
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.points import (
     GRIPS,
@@ -22,7 +23,7 @@ from hoi_estimation.perception.contact_cues import FOOT_SITES, HAND_SITES, SITE_
 from hoi_estimation.perception.contact_network import FIXED, FREE, OTHER
 from training import parkour
 from training.person.cache import Arrays, cached
-from training.scenes.actions import ACTIONS, random_motion, usual_tool
+from training.scenes.actions import ACTIONS, random_motion
 from training.scenes.captured import on_level_ground
 from training.scenes.plan import RATE
 

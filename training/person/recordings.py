@@ -13,6 +13,7 @@ import torch
 from numpy.random import Generator
 
 from hoi_estimation.formats.footage import Footage, open_footage
+from hoi_estimation.formats.tool_file import usual_tool
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.observation import Endpoints, Frame, Keypoints
@@ -35,7 +36,6 @@ from training.detector.randomise import degrade, recolour
 from training.person.cache import Arrays, cached
 from training.person.filming import detect
 from training.person.performances import Performance, from_truth, measured, unknown_states
-from training.scenes.actions import usual_tool
 
 LABELS = Path(__file__).parents[1] / "labels" / "contacts.csv"
 _STATES = {"free": [FREE], "sole": [FIXED], "ground": [FIXED, OTHER], "tool": [OTHER]}

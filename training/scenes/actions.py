@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hoi_estimation.formats.tool_file import load_tool
+from hoi_estimation.formats.tool_file import usual_tool
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.skeleton import BONES
 from hoi_estimation.model.tool import Tool
-from hoi_estimation.settings import Settings
 from training.scenes import exercises, lifts, swings
 from training.scenes.captured import follow
 from training.scenes.forces import Forces, solve_forces
@@ -57,13 +56,6 @@ ACTIONS = {
     "vault": Action(exercises.vault, (), 2),
     "jump": Action(exercises.jump),
 }
-
-
-def usual_tool(kind: str) -> Tool:
-    """A kind of tool as its file gives it."""
-    tool = load_tool(Settings(tool=kind))
-    assert tool
-    return tool
 
 
 def _random_tool(rng: np.random.Generator, action: Action, body: Body) -> Tool:

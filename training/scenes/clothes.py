@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.skeleton import JOINT_NAMES
-from training.mocap import unit
 from training.scenes.mesh import Mesh, join, neighbour_mean
 from training.scenes.paints import dyed
 from training.scenes.raster import vertex_normals

@@ -52,7 +52,7 @@ def outline(motion: Motion) -> Floats:
     return np.concatenate([joints, crown, soles], axis=1).reshape(-1, 3)
 
 
-def _meshes(rng: np.random.Generator, motion: Motion) -> Iterator[tuple[Mesh, int]]:
+def meshes_of(rng: np.random.Generator, motion: Motion) -> Iterator[tuple[Mesh, int]]:
     """Each frame's mesh, and how many of its first vertices are the tool's."""
     shape = load_shape(int(rng.integers(SHAPE_COUNT)))
     figure = dress(rng, shape)
@@ -96,8 +96,23 @@ def _expose(
     return image, mask
 
 
+def _develop(shot: Shot, image: Floats, grain: Floats) -> Image:
+    image = cv2.GaussianBlur(image, (0, 0), shot.blur) * 255 + grain
+    exposed = np.clip(image, 0, 255).astype(np.uint8)
+    _, packed = cv2.imencode(".jpg", exposed, (cv2.IMWRITE_JPEG_QUALITY, shot.quality))
+    return cv2.imdecode(packed, cv2.IMREAD_COLOR)
+
+
+def photograph(rng: np.random.Generator, mesh: Mesh, shot: Shot, moves: Floats) -> Image:
+    """One picture of a mesh whose vertices move by (V, 3) metres in a frame."""
+    screen = shot.view.screen(mesh.vertices)
+    streaks = shot.shutter * (shot.view.screen(mesh.vertices + moves) - screen)
+    image, _ = _expose(shot, mesh, 0, screen, streaks)
+    return _develop(shot, image, shot.grain * rng.standard_normal(image.shape, np.float32))
+
+
 def _frames(rng: np.random.Generator, motion: Motion, shot: Shot) -> Iterator[tuple[Image, Flags]]:
-    meshes = list(_meshes(rng, motion))
+    meshes = list(meshes_of(rng, motion))
     screens = [shot.view.screen(mesh.vertices) for mesh, _ in meshes]
     height, width = shot.backdrop.shape[:2]
     grain = rng.normal(0, shot.grain, (2 * height, width, 3)).astype(np.float32)
@@ -106,11 +121,7 @@ def _frames(rng: np.random.Generator, motion: Motion, shot: Shot) -> Iterator[tu
         steps = np.diff(screens[frame - 1 : frame + 2], axis=0)
         streaks = shot.shutter * min(steps, key=lambda step: np.abs(step).max())
         image, mask = _expose(shot, *meshes[frame], screens[frame], streaks)
-        image = cv2.GaussianBlur(image, (0, 0), shot.blur) * 255
-        image += grain[rng.integers(height) :][:height]
-        exposed = np.clip(image, 0, 255).astype(np.uint8)
-        _, packed = cv2.imencode(".jpg", exposed, (cv2.IMWRITE_JPEG_QUALITY, shot.quality))
-        yield cv2.imdecode(packed, cv2.IMREAD_COLOR), mask
+        yield _develop(shot, image, grain[rng.integers(height) :][:height]), mask
 
 
 def film(rng: np.random.Generator, motion: Motion, shot: Shot, path: Path) -> Flags:

@@ -13,7 +13,8 @@ import numpy as np
 from hoi_estimation.formats.atomic import whole_folder
 from hoi_estimation.model.arrays import Floats
 from training.command import run
-from training.mocap import data_folder, load_converted
+from training.data import data_folder
+from training.mocap import load_converted
 from training.scenes.actions import ACTIONS, sound_motion
 from training.scenes.captured import on_level_ground
 from training.scenes.film import Shot, film, outline

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from hoi_estimation.model.arrays import Floats, Indices
-from training.mocap import frame_from, unit
+from hoi_estimation.model.kinematics import unit
+from hoi_estimation.model.rotations import frame_from
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.body import Body
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.points import (
     CONTACTS,
     GRIPS,
@@ -16,7 +17,7 @@ from hoi_estimation.model.points import (
     TOES,
 )
 from hoi_estimation.model.tool import Tool
-from training.mocap import mirrored, unit
+from training.mocap import mirrored
 from training.scenes.fitting import fit
 from training.scenes.plan import HAND_PINS, RATE, Plan
 

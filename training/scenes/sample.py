@@ -3,11 +3,11 @@
 import numpy as np
 
 from hoi_estimation.formats.atomic import whole_folder
+from hoi_estimation.formats.tool_file import usual_tool
 from hoi_estimation.model.body import Body
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.resources import SAMPLE
 from training.command import run
-from training.mocap import unit
-from training.scenes.actions import usual_tool
 from training.scenes.film import Shot, film, outline
 from training.scenes.forces import solve_forces
 from training.scenes.motion import perform

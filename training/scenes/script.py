@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.points import ANKLE_HEIGHT, SOLE_VERTICES
+from hoi_estimation.model.rotations import hinge_angles
 from hoi_estimation.model.skeleton import (
     COORDINATE_NAMES,
     GRAVITY,
@@ -24,7 +25,6 @@ from hoi_estimation.model.skeleton import (
     SIDES,
 )
 from hoi_estimation.model.tool import Tool
-from training.mocap import hinge_angles
 from training.scenes.plan import FOOT_PINS, HAND_PINS, KNEE_PINS, PINS, RATE, Plan, ToolPlan
 
 FIRMLY = 8

@@ -13,8 +13,8 @@ from scipy.spatial.transform import Rotation
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.model.arrays import Floats, Indices
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.skeleton import JOINT_NAMES, SIDES
-from training.mocap import unit
 
 SHAPE_COUNT = 48
 _OURS_FROM_ANNY = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.camera import LEVEL, project
-from training.mocap import unit
+from hoi_estimation.model.kinematics import unit
 from training.scenes.mesh import Mesh
 from training.scenes.raster import rasterise, vertex_normals
 

@@ -4,7 +4,6 @@ Each export has a manifest, with the checksum of every file. A file that no mani
 or that has changed since, is somebody's work.
 """
 
-import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.atomic import check_folder, whole_file, whole_folder
+from hoi_estimation.formats.checksum import checksum
 from hoi_estimation.formats.exports.catalogue import Format
 
 
@@ -37,7 +37,7 @@ def destination(output: Path, kind: Format, episodes: list[dict[str, Any]]) -> I
     """Give an empty folder to write into. By its end the block has filled `episodes` too."""
 
     def write_manifest(path: Path, root: Path, files: list[Path]) -> None:
-        sums = {file.relative_to(root).as_posix(): _checksum(file) for file in files}
+        sums = {file.relative_to(root).as_posix(): checksum(file) for file in files}
         manifest = Manifest(format=kind.name, episodes=episodes, files=sums)
         path.write_text(manifest.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
@@ -81,7 +81,7 @@ def _stranger(entry: Path, sums: dict[str, str]) -> Path | None:
         if file.is_symlink() or not file.is_file():
             return file
         known = sums.get(file.relative_to(entry.parent).as_posix())
-        if file.stat().st_size and (known is None or known != _checksum(file)):
+        if file.stat().st_size and (known is None or known != checksum(file)):
             return file
     return None
 
@@ -99,8 +99,3 @@ def _read_checksums(manifest: Path) -> dict[str, str]:
         if manifest.is_file():
             return Manifest.model_validate_json(manifest.read_bytes()).files
     return {}
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

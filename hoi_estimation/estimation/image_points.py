@@ -7,7 +7,7 @@ import numpy as np
 from hoi_estimation.model.arrays import Floats
 
 
-class Sighting(NamedTuple):
+class ImagePoints(NamedTuple):
     """T frames. Image points are (x/z, y/z); `relative` is the detector's 3D guess."""
 
     keypoints: Floats

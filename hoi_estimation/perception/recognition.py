@@ -1,0 +1,92 @@
+"""The tool and the contacts, for frames whose keypoints are known."""
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from hoi_estimation.model.observation import Contacts, Endpoints, Frame, Keypoints, Observation
+from hoi_estimation.model.tool import Tool
+from hoi_estimation.perception.contact_cues import Cues
+from hoi_estimation.perception.contacts import ContactRecognizer
+from hoi_estimation.perception.encoder import Encoder
+from hoi_estimation.perception.endpoints import EndpointDetector
+from hoi_estimation.settings import Settings
+
+_SOON = 0.05
+"""In s: a stream's frame that comes this soon after an encoded one is not encoded."""
+_SWING = 0.6
+"""In m: an end that moves this far between two looks keeps half its confidence in between."""
+
+
+class _Seen(NamedTuple):
+    keypoints: Keypoints
+    endpoints: Endpoints
+    cues: Cues | None
+
+
+class Recognition:
+    """In a stream of 20 Hz or more, every other frame takes its image's part from its neighbours.
+
+    That halves the cost of the networks, and adds no delay: contacts wait for a frame anyway.
+    """
+
+    def __init__(self, settings: Settings, tool: Tool | None, whole_clip: bool = False) -> None:
+        self._encoder, self._whole_clip = Encoder(), whole_clip
+        self._tool = EndpointDetector(tool, settings.detector_weights) if tool else None
+        self._contacts = ContactRecognizer(tool, whole_clip)
+        self._waiting: deque[_Seen] = deque()
+        self._last: Cues | None = None
+        """Of the last frame that was encoded."""
+        self._skipped: tuple[Frame, Keypoints, Endpoints | None] | None = None
+
+    def push(
+        self, frame: Frame, keypoints: Keypoints, endpoints: Endpoints | None = None
+    ) -> list[Observation]:
+        """Takes the next frame, with the user's own endpoints if any, and returns what is ready."""
+        last, skipped = self._last, self._skipped
+        if not skipped:
+            soon = last and keypoints.found and 0 < frame.time - last.time < _SOON
+            if soon and not self._whole_clip:
+                self._skipped = frame, keypoints, endpoints
+                return []
+            return self._recognise(self._look(frame, keypoints, endpoints))
+        self._skipped = None
+        if last and keypoints.found and 0 < frame.time - skipped[0].time < 2 * _SOON:
+            seen = self._look(frame, keypoints, endpoints)
+            assert seen.cues
+            return self._recognise(_between(last, seen.cues, *skipped[1:]), seen)
+        return self._recognise(self._look(*skipped), self._look(frame, keypoints, endpoints))
+
+    def flush(self) -> list[Observation]:
+        """The observations of the frames that are still waiting."""
+        skipped, self._skipped = self._skipped, None
+        ready = self._recognise(self._look(*skipped)) if skipped else []
+        self._last = None
+        return ready + self._join(self._contacts.flush())
+
+    def _look(self, frame: Frame, keypoints: Keypoints, endpoints: Endpoints | None) -> _Seen:
+        features = self._encoder.encode(frame, keypoints)
+        if endpoints is None and self._tool:
+            endpoints = self._tool.detect(keypoints, features)
+        endpoints = endpoints or Endpoints.unseen(frame.time)
+        self._last = Cues.of(keypoints, features, endpoints) if keypoints.found else None
+        return _Seen(keypoints, endpoints, self._last)
+
+    def _recognise(self, *frames: _Seen) -> list[Observation]:
+        self._waiting += frames
+        ready = (self._contacts.push(seen.keypoints.time, seen.cues) for seen in frames)
+        return self._join([contacts for group in ready for contacts in group])
+
+    def _join(self, ready: list[Contacts]) -> list[Observation]:
+        return [Observation(*self._waiting.popleft()[:2], contacts) for contacts in ready]
+
+
+def _between(before: Cues, after: Cues, keypoints: Keypoints, given: Endpoints | None) -> _Seen:
+    middle = Cues.stack([before, after]).at(np.array([keypoints.time]))
+    # A swung end goes round a curve, which a long straight step cuts short.
+    step = np.linalg.norm(after.ends - before.ends, axis=1) / after.scale
+    trust = np.minimum(before.end_confidence, after.end_confidence) / (1 + (step / _SWING) ** 2)
+    endpoints = given or Endpoints(keypoints.time, middle.ends[0] * (trust > 0)[:, None], trust)
+    cues = Cues.of(keypoints, None, endpoints)._replace(appearance=middle.appearance[0])
+    return _Seen(keypoints, endpoints, cues)
