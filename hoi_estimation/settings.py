@@ -50,3 +50,8 @@ class Settings(Strict):
     )
     window: Window = Window()
     deviations: Deviations = Deviations()
+
+    @property
+    def has_tool(self) -> bool:
+        """Whether a tool is asked for."""
+        return self.tool.lower() != "none"

@@ -23,6 +23,7 @@
     <param name="use_sim_time" value="$(var use_sim_time)"/>
     <param name="lossless" value="$(var lossless)"/>
     <param name="config" value="$(var config)" type="str"/>
+    <param name="tool" value="$(var tool)" type="str"/>
     <param name="person" value="$(var person)" type="str"/>
   </node>
 

@@ -19,7 +19,7 @@ def is_tool_file(tool: str) -> bool:
 
 def load_tool(settings: Settings) -> Tool | None:
     """The tool that the settings ask for, with their mass and length if they give them."""
-    if settings.tool.lower() == "none":
+    if not settings.has_tool:
         if settings.tool_mass or settings.tool_length:
             raise InputError("A tool's mass or length is given, but no tool. Name it with --tool.")
         return None

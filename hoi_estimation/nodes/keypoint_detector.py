@@ -18,7 +18,7 @@ class KeypointDetector(Stage[StageOptions]):
     """Also publishes a small `preview`, which RViz can show whatever the camera sends."""
 
     options_class = StageOptions
-    setting_names = ("person", "max_gap")
+    setting_names = ("tool", "person", "max_gap")
 
     def __init__(self, name: str) -> None:
         super().__init__(name)

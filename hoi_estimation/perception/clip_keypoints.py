@@ -11,6 +11,7 @@ from hoi_estimation.model.observation import BRIDGED, Frame, Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.perception.blazepose import BlazePose, Region, Sighting
 from hoi_estimation.perception.confidence import confidence, jitter
+from hoi_estimation.perception.correction import corrected
 from hoi_estimation.perception.series import interpolate, smooth
 from hoi_estimation.perception.sides import agreement, repair_sides, swap
 from hoi_estimation.perception.subject import SubjectTracker
@@ -45,7 +46,7 @@ def detect_clip(
             if region is not None:
                 looks[index] += _look_again(network, frame, region, mirrored=index % 2 == 0)
             step()
-    return bridge_gaps(fuse_looks(np.array(times), looks), settings.max_gap)
+    return bridge_gaps(fuse_looks(np.array(times), looks, settings.has_tool), settings.max_gap)
 
 
 def _steady_regions(times: Floats, looks: Sequence[list[Sighting]]) -> list[Region | None]:
@@ -72,7 +73,7 @@ def _look_again(network: BlazePose, frame: Frame, region: Region, mirrored: bool
     return [second, third] if third else [second]
 
 
-def fuse_looks(times: Floats, looks: Sequence[Sequence[Sighting]]) -> list[Keypoints]:
+def fuse_looks(times: Floats, looks: Sequence[Sequence[Sighting]], at_work: bool = False) -> list[Keypoints]:
     """One set of keypoints a frame, from however many looks found the person in it."""
     keypoints = [Keypoints.nobody(float(time)) for time in times]
     seen = [index for index, found in enumerate(looks) if found]
@@ -80,6 +81,8 @@ def fuse_looks(times: Floats, looks: Sequence[Sequence[Sighting]]) -> list[Keypo
         return keypoints
     fused, supports, spreads = zip(*(_fuse(looks[index]) for index in seen), strict=True)
     sightings = repair_sides(list(times[seen]), fused, supports)
+    if at_work:
+        sightings = list(map(corrected, sightings))
     errors = _BASE_ERROR + _ERROR_PER_SPREAD * np.array(spreads)
     if len(seen) > 2:
         shakes = jitter(times[seen], np.array([sighting.pixels for sighting in sightings]))

@@ -9,6 +9,7 @@ from hoi_estimation.model.observation import BRIDGED, Frame, Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.perception.blazepose import BlazePose, Sighting
 from hoi_estimation.perception.confidence import confidence, jitter
+from hoi_estimation.perception.correction import corrected
 from hoi_estimation.perception.sides import SideTracker, swap
 from hoi_estimation.perception.subject import SubjectTracker
 from hoi_estimation.settings import Settings
@@ -30,7 +31,7 @@ class KeypointDetector:
         self._coasting = min(_COASTING, settings.max_gap)
         self._recent: deque[Keypoints] = deque(maxlen=2)
         self._jitter = np.zeros(0)
-        self._mirrored = True
+        self._mirrored, self._at_work = True, settings.has_tool
 
     def detect(self, frame: Frame) -> Keypoints:
         """The keypoints of the next frame."""
@@ -43,6 +44,8 @@ class KeypointDetector:
             return self._coast(frame.time)
         self._sides.push(frame.time, sighting)
         sighting = swap(sighting, self._sides.swapped)
+        if self._at_work:
+            sighting = corrected(sighting)
         trust = confidence(sighting, self._expected_error(frame.time, sighting))
         self._recent.append(Keypoints(frame.time, sighting.pixels, trust, sighting.relative))
         return self._recent[-1]
