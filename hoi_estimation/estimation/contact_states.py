@@ -1,7 +1,7 @@
 """Which supports act: the recogniser's word, corrected where the motion contradicts it."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, grey_closing, grey_opening
 from scipy.special import logit
 
 from hoi_estimation.estimation import supports as s
@@ -30,6 +30,8 @@ _NEEDED = 0.6
 _SMOOTHING = 0.08
 """In s."""
 _TOOL_HEIGHT, _TOOL_SPEED = 0.07, 0.25
+_TOOL_REST = 0.2
+"""In s: the least time for which an end rests, or is lifted."""
 OF_TOOL = np.r_[s.TOOL_ENDS, s.TOOL_IN_FLIGHT]
 """The supports that only a motion can tell."""
 
@@ -123,7 +125,12 @@ def _support_tool(nodes: Nodes, tool: Tool, supports: Flags) -> None:
     climb = np.minimum(np.abs(before[..., 2]), np.abs(after[..., 2]))
     resting = (height < _TOOL_HEIGHT) & (speed < 2 * _TOOL_SPEED) & (climb < _TOOL_SPEED)
     braking = nodes.apply(nodes.second, ends)[..., 2] > 1.5 * GRAVITY
-    striking = (before[..., 2] < -3 * _TOOL_SPEED) & braking & (height < 3 * _TOOL_HEIGHT)
-    supports[:, s.TOOL_ENDS] = resting | striking
+    low = height < 3 * _TOOL_HEIGHT
+    striking = (before[..., 2] < -3 * _TOOL_SPEED) & braking & low
+    # A swept tool stops for an instant at each turn, and a struck one may seem to bounce.
+    spell = 2 * int(_TOOL_REST / 2 / np.median(nodes.evidence.step)) + 1, 1
+    down = grey_opening(resting, spell, mode="nearest") | striking
+    supports[:, s.TOOL_ENDS] = down = grey_closing(down, spell, mode="nearest") & low
+    supports[:-1, s.TOOL_LANDING] = striking[1:] & ~down[:-1]
     seen = nodes.evidence.endpoint_confidence.min(axis=1) > 0.3
     supports[:, s.TOOL_IN_FLIGHT] = seen & (speed.min(axis=1) > 4 * _TOOL_SPEED)

@@ -33,7 +33,7 @@ class Deviations(Strict):
     acceleration: float = _deviation(20.0, "A joint's acceleration, in m/s^2")
     angular_speed: float = _deviation(8.0, "A hinge's speed, in rad/s")
     angular_acceleration: float = _deviation(80.0, "A hinge's acceleration, in rad/s^2")
-    tool_acceleration: float = _deviation(1.0, "A tool's acceleration, over its kind's usual")
+    tool_acceleration: float = _deviation(0.6, "A tool's acceleration, over its kind's usual")
     residual_force: float = _deviation(0.03, "The force that no contact explains, in loads")
     residual_moment: float = _deviation(0.06, "The moment that no contact explains, in loads m")
     tool_residual: float = _deviation(0.05, "The same for the tool, in its own weights (and m)")

@@ -14,7 +14,9 @@ from hoi_estimation.model.kinematics import PointSet
 # Columns of the flags. Pairs are left then right, or handle end then head.
 FRONTS, HEELS, KNEES, TOOL_ENDS = slice(0, 4), slice(4, 8), slice(8, 10), slice(10, 12)
 FIXED_HANDS, GRIPS, TOOL_IN_FLIGHT = slice(12, 14), slice(14, 17), 17
-SUPPORT_COUNT = 18
+TOOL_LANDING = slice(18, 20)
+"""An end that is still falling, but strikes the ground before the next frame."""
+SUPPORT_COUNT = 20
 VERTICES, BODY_ON_GROUND, ON_GROUND = slice(0, 8), slice(0, 10), slice(0, 12)
 
 # Rows of the wrenches: the twelve points ON_GROUND, then these.
@@ -54,7 +56,8 @@ def holding(supports: Flags) -> Flags:
 
 def active_parameters(supports: Flags) -> Flags:
     """(T, FORCE_SIZE): the force parameters that may differ from zero."""
-    pushes, holds = supports[:, ON_GROUND], holding(supports)
+    pushes, holds = supports[:, ON_GROUND].copy(), holding(supports)
+    pushes[:, TOOL_ENDS] |= supports[:, TOOL_LANDING]
     return np.hstack([np.repeat(pushes, 4, axis=1), np.repeat(holds, 6, axis=1)])
 
 

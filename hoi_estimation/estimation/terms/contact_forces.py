@@ -29,7 +29,7 @@ def _usual_forces(nodes: Nodes) -> Floats:
     load = 1 + nodes.setup.tool_weight
     tool, on_tool = nodes.setup.tool, load
     if tool:
-        on_tool = min(load, nodes.setup.tool_weight * (1 + 2 * tool.acceleration / GRAVITY))
+        on_tool = min(load, nodes.setup.tool_weight * (1 + 4 * tool.acceleration / GRAVITY))
     usual = np.full((len(nodes), 9), load)
     usual[:, _ENDS] = _STRIKE * on_tool
     usual[:, _HOLDS] = np.where(nodes.supports[1:, s.GRIPS], on_tool, load)
@@ -63,7 +63,8 @@ def force_size(nodes: Nodes) -> Iterator[Residual]:
     pyramids = np.repeat(at_points[:, s.ON_GROUND], 4, axis=1) / 4
     holds = np.kron(at_points[:, s.HOLDS], [1, 1, 1, _LEVER, _LEVER, _LEVER])
     resting = (nodes.supports[1:] & nodes.supports[:-1])[:, s.TOOL_ENDS].any(axis=1)
-    holds[resting] *= _LEANING
+    striking = (nodes.supports[1:] | nodes.supports[:-1])[:, s.TOOL_LANDING].any(axis=1)
+    holds[resting | striking] *= _LEANING
     deviation = sigma.force * np.hstack([pyramids, holds])[:, used, None]
     parameters = (nodes.unknowns.forces[1:] - _even_share(nodes))[:, used, None]
     yield Residual(parameters, 1 / deviation, lambda: [(at, np.eye(len(used))[:, None])])
@@ -89,6 +90,6 @@ def force_smoothness(nodes: Nodes) -> Iterator[Residual]:
     change = rate * np.diff(_LIMBS @ nodes.wrenches[..., :3], axis=0)
     weight = 1 / (nodes.sigma.force_rate * _usual_forces(nodes))
     # A tool's weight passes between ground and hands within a frame.
-    landing = np.diff(nodes.supports[:, s.TOOL_ENDS], axis=0).any(axis=1)
-    weight[landing, _ENDS.start :] /= _STRIKE
+    changing = np.diff(nodes.supports[:, np.r_[s.TOOL_ENDS, s.TOOL_LANDING]], axis=0).any(axis=1)
+    weight[changing, _ENDS.start :] /= _STRIKE
     yield Residual(change, weight[..., None], jacobian)
