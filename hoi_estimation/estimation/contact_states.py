@@ -15,13 +15,13 @@ from hoi_estimation.model.tool import Tool
 _SHARES = np.array([joint.link.mass for joint in JOINTS])
 _FEET, _KNEES, _HANDS = slice(0, 2), slice(2, 4), slice(4, 6)
 # What a limb in contact may show in a motion fitted to the image alone: m, m/s.
-_HEIGHT, _SPEED = 0.12, 1.0
+_HEIGHT, _SPEED = 0.12, 1.5
 _ON_A_STEP = np.array([0.5, 0.5, 3, 3, 0, 0])
 """The log odds against each limb's support being above the ground."""
 _KNUCKLES = [p.KEYPOINT_NAMES.index(f"{side}_knuckles") for side in SIDES]
 _REACH = 0.12
 """In m: how far from the tool a hand that holds it may appear."""
-_BENEFIT = np.array([1.5, 1.5, 0, 0, 0.5, 0.5])
+_BENEFIT = np.array([2.5, 2.5, 0, 0, 0.5, 0.5])
 """Log odds in favour of contact: one that is wrongly allowed may bear nothing, but one that is
 missed leaves its force to the other limbs."""
 _KNEELING = 6.0

@@ -22,7 +22,7 @@ from training.person.contacts import MocapFolder
 from training.person.poses import load_groups
 from training.person.stills import load_stills
 
-_WIDTH, _DEPTH, _DROPPED, _ROUNDS, _ROUND_SIZE = 256, 4, 0.1, 20, 50_000
+_WIDTH, _DEPTH, _DROPPED, _ROUNDS, _ROUND_SIZE = 256, 4, 0.1, 40, 50_000
 
 
 def joined(batches: list[Arrays]) -> Arrays:
@@ -65,7 +65,7 @@ def main(
     mocap: MocapFolder,
     output: Path = SHIPPED_WEIGHTS,
     cache: Path = CACHE,
-    batches: int = 60,
+    batches: int = 120,
     seed: int = 0,
 ) -> None:
     """Render the pictures that the cache lacks, and train."""
