@@ -14,8 +14,8 @@ class Window(Strict):
 
     length: int = Field(8, ge=3, le=100, description="Frames that are solved together")
     step: int = Field(4, ge=1, le=50, description="Frames between two solves")
-    lag: int = Field(3, ge=1, le=50, description="Later frames that an estimate waits for")
-    iterations: int = Field(2, ge=1, le=100, description="Solver iterations at each step")
+    lag: int = Field(2, ge=1, le=50, description="Later frames that an estimate waits for")
+    iterations: int = Field(2, ge=1, le=100, description="Iterations of stage 3 at each step")
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:

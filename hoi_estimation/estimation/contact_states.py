@@ -21,18 +21,19 @@ _ON_A_STEP = np.array([0.5, 0.5, 3, 3, 0, 0])
 _KNUCKLES = [p.KEYPOINT_NAMES.index(f"{side}_knuckles") for side in SIDES]
 _REACH = 0.12
 """In m: how far from the tool a hand that holds it may appear."""
-_BENEFIT = np.array([2.5, 2.5, 0, 0, 0.5, 0.5])
+_BENEFIT = np.array([1.5, 1.5, 0, 0, 0.5, 0.5])
 """Log odds in favour of contact: one that is wrongly allowed may bear nothing, but one that is
 missed leaves its force to the other limbs."""
-_KNEELING = 6.0
-_NEEDED = 0.6
-"""In body weights: a push this large cannot come from nowhere."""
+_PLANTED, _KNEELING = 2.0, 6.0
+"""More log odds, once a motion is known: for a foot unless the body falls, and for a low knee."""
+_FALLING, _NEEDED = 0.3, 0.6
+"""In body weights: less lift is free fall, and a push this large cannot come from nowhere."""
 _SMOOTHING = 0.08
 """In s."""
 _TOOL_HEIGHT, _TOOL_SPEED = 0.07, 0.25
 _TOOL_REST = 0.2
 """In s: the least time for which an end rests, or is lifted."""
-OF_TOOL = np.r_[s.TOOL_ENDS, s.TOOL_IN_FLIGHT]
+OF_TOOL = np.r_[s.TOOL_ENDS, s.TOOL_IN_FLIGHT, s.TOOL_LANDING]
 """The supports that only a motion can tell."""
 
 
@@ -49,17 +50,13 @@ def corrected(nodes: Nodes) -> Flags:
     velocities = _velocities(nodes, nodes.kinematics.positions(s.BODY_POINTS))
     speed = _by_limb(np.linalg.norm(velocities, axis=3).min(axis=0))
     odds, aloft = _odds(evidence) - (speed / _SPEED) ** 2, (np.maximum(height, 0) / _HEIGHT) ** 2
+    lift = _lift(nodes)
+    odds[:, _FEET] += _PLANTED * (lift > _FALLING)[:, None]
     # Feet are often low without touching; a knee at ground level is kneeling.
     odds[:, _KNEES] += _KNEELING * np.exp(-2 * aloft[:, _KNEES])
     touching = odds > np.minimum(aloft, _ON_A_STEP)
     odds -= aloft
 
-    centre = np.einsum("j,tjk->tk", _SHARES, nodes.kinematics.joints)
-    rise, width = nodes.apply(nodes.second, centre)[:, 2], _SMOOTHING / np.median(evidence.step)
-    # Stage 1 has no reason to accelerate at its two ends, so those frames copy their neighbours.
-    edge = min(round(width), (len(rise) - 1) // 2)
-    rise = np.pad(rise[edge : len(rise) - edge], edge, mode="edge")
-    lift = gaussian_filter1d(rise, width, mode="nearest") / GRAVITY + 1
     # A still hand may be touching nothing; a still foot at ground level is not.
     odds[:, _HANDS] -= 2
     best = odds.max(axis=1, keepdims=True)
@@ -70,6 +67,17 @@ def corrected(nodes: Nodes) -> Flags:
     if tool:
         _support_tool(nodes, tool, supports)
     return supports
+
+
+def _lift(nodes: Nodes) -> Floats:
+    """(T,): the upward force that the motion needs, in body weights."""
+    centre = np.einsum("j,tjk->tk", _SHARES, nodes.kinematics.joints)
+    rise = nodes.apply(nodes.second, centre)[:, 2]
+    width = _SMOOTHING / np.median(nodes.evidence.step)
+    # Stage 1 has no reason to accelerate at its two ends, so those frames copy their neighbours.
+    edge = min(round(width), (len(rise) - 1) // 2)
+    rise = np.pad(rise[edge : len(rise) - edge], edge, mode="edge")
+    return gaussian_filter1d(rise, width, mode="nearest") / GRAVITY + 1
 
 
 def _velocities(nodes: Nodes, positions: Floats) -> tuple[Floats, Floats]:

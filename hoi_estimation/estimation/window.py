@@ -1,5 +1,7 @@
 """A stream, causally: the same terms in a window that slides."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hoi_estimation.estimation import contact_states
@@ -31,8 +33,8 @@ _DAMPING = 10.0
 _COASTING = 0.1
 """In s: how long a velocity is expected to last."""
 _FLAT = np.array([1, 1, 0])
-_SETTLING = 1.5
-"""In s. Each solve revises the distance. Reports take that up slowly, or the feet would jump."""
+_SETTLING_TIME, _SETTLING_PATH = 1.5, 10.0
+"""In s and m: over how long a revision of the person's place is taken up; see `_report`."""
 
 
 class WindowEstimator:
@@ -91,21 +93,26 @@ class WindowEstimator:
         if self._solution is None:
             evidence = Evidence.gather(self._frames, self._setup)
             self._solution = solve_stages(self._setup, evidence, self._start, _FIRST_ITERATIONS)
-            self._drift = np.zeros(3)
             if self._start is None:
-                self._origin = choose_origin(self._solution.nodes)
+                self._origin, self._drift = choose_origin(self._solution.nodes), np.zeros(3)
         elif len(self._frames) > len(self._solution.objective):
             before = _footing(self._solution.nodes, self._reported - 1)
             self._solution = self._slide(self._solution)
-            after = _footing(self._solution.nodes, self._reported - 1)
-            ray = (
-                after - self._setup.world_from_camera(self._solution.unknowns.scene)[:3, 3] * _FLAT
-            )
-            self._drift += ray * (ray @ (before - after)) / (ray @ ray + 1e-9)
+            self._drift += before - _footing(self._solution.nodes, self._reported - 1)
         first, self._reported = self._reported, len(self._frames) - lag
-        nodes = self._solution.nodes
-        self._drift *= np.exp(-nodes.evidence.step[first : self._reported].sum() / _SETTLING)
-        return report(nodes, first, self._reported, self._origin, self._drift)
+        return self._report(self._solution.nodes, first, self._reported)
+
+    def _report(self, nodes: Nodes, first: int, stop: int) -> list[Estimate]:
+        """Each solve revises where the person is, which must not make planted feet jump.
+
+        So the camera is moved instead, and goes back as they walk. A rig's camera cannot be moved.
+        """
+        if self._setup.camera.world_from_camera is not None:
+            self._drift *= np.exp(-nodes.evidence.step[first:stop].sum() / _SETTLING_TIME)
+            return report(nodes, first, stop, self._origin, self._drift)
+        walked = np.linalg.norm(_footing(nodes, stop - 1) - _footing(nodes, first - 1))
+        self._drift *= np.exp(-walked / _SETTLING_PATH)
+        return report(nodes, first, stop, self._origin - self._drift)
 
     def _slide(self, last: Solution) -> Solution:
         setup, solved = self._setup, len(last.objective)
@@ -119,16 +126,19 @@ class WindowEstimator:
         supports = np.vstack(
             [last.supports[gone:], contact_states.recognised(evidence, setup.tool)[kept:]]
         )
-        corrected = contact_states.corrected(last.nodes)[gone:]
-        supports[1 + self._reported : 1 + kept] = corrected[self._reported :]
-        supports[1 + kept :, contact_states.OF_TOOL] = corrected[-1, contact_states.OF_TOOL]
-
         unknowns = last.unknowns.frames(gone, solved)
         known = unknowns.configurations[:-1]
         ahead = _coast(known, evidence, kept)
         forces = np.pad(unknowns.forces, ((0, len(evidence) - kept), (0, 0)), mode="edge")
         unknowns = u.Unknowns(np.vstack([known, ahead]), forces, unknowns.scene)
-        nodes = make_nodes(setup, evidence, supports, unknowns, last.nodes.body)
+
+        # Stage 1 comes first and leaves the tool free: held to the ground, it would never leave it.
+        supports[1 + self._reported :, contact_states.OF_TOOL] = False
+        nodes = Nodes(setup, last.nodes.body, evidence, supports, np.arange(0), unknowns)
+        nodes = solve(Objective(nodes, motion_terms(setup), arrival), 1, _DAMPING).nodes
+        supports[1 + self._reported :] = contact_states.corrected(nodes)[self._reported :]
+        unknowns = replace(nodes.unknowns, forces=forces)
+        nodes = make_nodes(setup, evidence, supports, unknowns, nodes.body)
         objective = Objective(nodes, motion_terms(setup) + force_terms(setup), arrival)
         return solve(objective, self._window.iterations, _DAMPING)
 

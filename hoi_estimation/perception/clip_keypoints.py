@@ -73,7 +73,9 @@ def _look_again(network: BlazePose, frame: Frame, region: Region, mirrored: bool
     return [second, third] if third else [second]
 
 
-def fuse_looks(times: Floats, looks: Sequence[Sequence[Sighting]], at_work: bool = False) -> list[Keypoints]:
+def fuse_looks(
+    times: Floats, looks: Sequence[Sequence[Sighting]], at_work: bool = False
+) -> list[Keypoints]:
     """One set of keypoints a frame, from however many looks found the person in it."""
     keypoints = [Keypoints.nobody(float(time)) for time in times]
     seen = [index for index, found in enumerate(looks) if found]

@@ -45,6 +45,19 @@ def test_a_stream_agrees_with_the_whole_clip(whole):
     assert_agree(stream(SQUATS), whole)
 
 
+def test_planted_feet_stay_while_the_distance_is_revised():
+    shrunk = [
+        replace(o, keypoints=replace(o.keypoints, pixels=320 + 0.9 * (o.keypoints.pixels - 320)))
+        for o in SQUATS[:8]
+    ]
+    window = WindowEstimator(CAMERA, None, SETTINGS)
+    estimates = [e for o in shrunk + SQUATS[8:] for e in window.push(o)]
+    feet = np.array([e.contact_positions[:2, :2].mean(axis=0) for e in estimates])
+    cameras = np.array([e.scene.world_from_camera[:2, 3] for e in estimates])
+    assert np.ptp(np.linalg.norm(feet - cameras, axis=1)) > 0.15
+    assert np.linalg.norm(feet[-1] - feet[16]) < 0.01
+
+
 def test_a_clip_in_windows_agrees_with_the_whole_clip(whole, monkeypatch):
     monkeypatch.setattr(clip, "WINDOW", 34)
     assert_agree(estimate(SQUATS), whole)
