@@ -31,8 +31,8 @@ _FALLING, _NEEDED = 0.3, 0.6
 _SMOOTHING = 0.08
 """In s."""
 _TOOL_HEIGHT, _TOOL_SPEED = 0.07, 0.25
-_TOOL_REST = 0.2
-"""In s: the least time for which an end rests, or is lifted."""
+_TOOL_REST, _SHORTEST_GRIP = 0.2, 0.15
+"""In s: the least time for which an end rests or is lifted, and for which a hand holds."""
 OF_TOOL = np.r_[s.TOOL_ENDS, s.TOOL_IN_FLIGHT, s.TOOL_LANDING]
 """The supports that only a motion can tell."""
 
@@ -106,9 +106,15 @@ def _supports(evidence: Evidence, tool: Tool | None, touching: Flags) -> Flags:
     fixed = np.hstack([feet & flat, feet & ~flat, touching[:, _KNEES.start :], feet[:, :1] & False])
     odds = logit(evidence.on_tool)
     odds[:, p.HANDS] -= _out_of_reach(evidence)
-    on_tool = (odds > 0) & (tool is not None)
+    lasting = grey_opening(odds > 0, _spell(evidence, _SHORTEST_GRIP), mode="nearest")
+    on_tool = (lasting | (evidence.on_tool == 1)) & (tool is not None)
     on_tool[:, p.NECK] &= bool(tool and tool.rests_on_neck) | (evidence.on_tool[:, p.NECK] == 1)
     return s.from_contacts(fixed, on_tool)
+
+
+def _spell(evidence: Evidence, seconds: float) -> tuple[int, int]:
+    """The size of a filter along time: an odd number of frames."""
+    return 2 * int(seconds / 2 / np.median(evidence.step)) + 1, 1
 
 
 def _out_of_reach(evidence: Evidence) -> Floats:
@@ -136,7 +142,7 @@ def _support_tool(nodes: Nodes, tool: Tool, supports: Flags) -> None:
     low = height < 3 * _TOOL_HEIGHT
     striking = (before[..., 2] < -3 * _TOOL_SPEED) & braking & low
     # A swept tool stops for an instant at each turn, and a struck one may seem to bounce.
-    spell = 2 * int(_TOOL_REST / 2 / np.median(nodes.evidence.step)) + 1, 1
+    spell = _spell(nodes.evidence, _TOOL_REST)
     down = grey_opening(resting, spell, mode="nearest") | striking
     supports[:, s.TOOL_ENDS] = down = grey_closing(down, spell, mode="nearest") & low
     supports[:-1, s.TOOL_LANDING] = striking[1:] & ~down[:-1]

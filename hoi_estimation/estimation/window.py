@@ -29,7 +29,7 @@ from hoi_estimation.model.tool import Tool
 from hoi_estimation.settings import Settings
 
 _FIRST_ITERATIONS = 8
-_DAMPING = 10.0
+_DAMPING = 2.0
 _COASTING = 0.1
 """In s: how long a velocity is expected to last."""
 _FLAT = np.array([1, 1, 0])

@@ -130,6 +130,16 @@ def test_hands_that_are_far_from_the_tool_let_go_of_it():
     )
 
 
+@pytest.mark.parametrize(("probability", "kept"), [(0.9, False), (1.0, True)])
+def test_a_grip_of_one_frame_is_dropped_unless_the_user_insists(probability, kept):
+    poses = standing(9, shoulder_elevation=15, shoulder_adduction=5)
+    held, free = (
+        observe(poses, FEET, hands, bar_in_hands(poses), probability) for hands in (HANDS, ())
+    )
+    result = estimate([*free[:4], held[4], *free[5:]], tool="barbell")
+    assert result.contact_on_tool.any() == kept
+
+
 def test_knees_at_ground_level_take_the_weight_even_if_they_were_missed():
     poses = standing(10, hip_flexion=0, knee_flexion=98, ankle_flexion=0)
     poses[:, 2] -= BODY.positions(poses, CONTACTS[KNEES])[..., 2].mean() - 0.03

@@ -4,9 +4,11 @@ import cv2
 import numpy as np
 import pytest
 
+from benchmarks.synthetic import true_observations
 from hoi_estimation.errors import InputError
 from hoi_estimation.model.observation import BRIDGED, Frame, Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
+from hoi_estimation.model.skeleton import REFERENCE_HEIGHT
 from hoi_estimation.perception.clip_keypoints import bridge_gaps, detect_clip
 from hoi_estimation.perception.keypoints import KeypointDetector
 from hoi_estimation.settings import Settings
@@ -50,6 +52,23 @@ def test_a_stream_follows_the_swing_quietly(capfd):
     guesses = np.array([k.relative for k in keypoints])
     assert np.linalg.norm(guesses - true_relative()[:40], axis=2).mean() < 0.17
     assert capfd.readouterr().err == ""
+
+
+@pytest.mark.parametrize("whole_clip", [False, True])
+def test_keypoints_are_nearer_the_truth_once_a_tool_is_named(whole_clip):
+    truth = np.array([o.keypoints.relative for o in true_observations(TRUTH)[:30]])
+    truth *= REFERENCE_HEIGHT / TRUTH["height"]
+
+    def errors(tool):
+        chosen = frames()[:30]
+        if whole_clip:
+            found = detect_clip(chosen, Settings(tool=tool))
+        else:
+            found = detect([frame.image for frame in chosen], tool=tool)
+        in_3d = np.linalg.norm(np.array([k.relative for k in found]) - truth, axis=2)
+        return np.array([error(found, TRUE_PIXELS[:30]).mean(), in_3d.mean()])
+
+    assert (errors("hammer") < 0.8 * errors("none")).all()
 
 
 def test_confidence_in_a_clip_tracks_the_error():
