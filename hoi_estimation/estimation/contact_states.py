@@ -7,6 +7,7 @@ from scipy.special import logit
 from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation.evidence import Evidence
 from hoi_estimation.estimation.nodes import Nodes
+from hoi_estimation.estimation.terms.reprojection import keypoint_reprojection
 from hoi_estimation.model import points as p
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.skeleton import GRAVITY, JOINTS, SIDES
@@ -18,7 +19,11 @@ _FEET, _KNEES, _HANDS = slice(0, 2), slice(2, 4), slice(4, 6)
 _HEIGHT, _SPEED = 0.12, 1.5
 _ON_A_STEP = np.array([0.5, 0.5, 3, 3, 0, 0])
 """The log odds against each limb's support being above the ground."""
-_KNUCKLES = [p.KEYPOINT_NAMES.index(f"{side}_knuckles") for side in SIDES]
+_KNUCKLES, _ANKLES = (
+    [p.KEYPOINT_NAMES.index(f"{side}_{part}") for side in SIDES] for part in ("knuckles", "ankle")
+)
+_MISFIT, _STEP = 0.03, 0.3
+"""In m and s: an ankle this far from its keypoint for this long has missed a step."""
 _REACH = 0.12
 """In m: how far from the tool a hand that holds it may appear."""
 _BENEFIT = np.array([1.5, 1.5, 0, 0, 0.5, 0.5])
@@ -51,7 +56,7 @@ def corrected(nodes: Nodes) -> Flags:
     speed = _by_limb(np.linalg.norm(velocities, axis=3).min(axis=0))
     odds, aloft = _odds(evidence) - (speed / _SPEED) ** 2, (np.maximum(height, 0) / _HEIGHT) ** 2
     lift = _lift(nodes)
-    odds[:, _FEET] += _PLANTED * (lift > _FALLING)[:, None]
+    odds[:, _FEET] += _PLANTED * (lift > _FALLING)[:, None] - _left_behind(nodes)
     # Feet are often low without touching; a knee at ground level is kneeling.
     odds[:, _KNEES] += _KNEELING * np.exp(-2 * aloft[:, _KNEES])
     touching = odds > np.minimum(aloft, _ON_A_STEP)
@@ -67,6 +72,12 @@ def corrected(nodes: Nodes) -> Flags:
     if tool:
         _support_tool(nodes, tool, supports)
     return supports
+
+
+def _left_behind(nodes: Nodes) -> Floats:
+    """(T, 2): the log odds against a foot that stays planted while its image goes elsewhere."""
+    misfit = next(keypoint_reprojection(nodes)).length[:, _ANKLES] * nodes.sigma.keypoint
+    return (grey_opening(misfit, _spell(nodes.evidence, _STEP), mode="constant") / _MISFIT) ** 2
 
 
 def _lift(nodes: Nodes) -> Floats:

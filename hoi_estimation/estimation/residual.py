@@ -27,18 +27,19 @@ class Residual:
     """The weighted length of a vector beyond which its cost grows linearly."""
 
     @cached_property
-    def _length(self) -> Floats:
+    def length(self) -> Floats:
+        """(T, G): of each vector, in standard deviations."""
         weighted = self.value * self.weight
         return np.sqrt(np.einsum("tgk,tgk->tg", weighted, weighted))
 
     def cost(self) -> Floats:
         """(T,)."""
-        near = np.minimum(self._length, self.huber)
-        return (near * (self._length - near / 2)).sum(axis=1)
+        near = np.minimum(self.length, self.huber)
+        return (near * (self.length - near / 2)).sum(axis=1)
 
     def effective_weight(self) -> Floats:
         """(T, G, k): the weights of the least squares that has this cost's gradient."""
-        relief = np.sqrt(np.minimum(1, self.huber / np.maximum(self._length, 1e-12)))
+        relief = np.sqrt(np.minimum(1, self.huber / np.maximum(self.length, 1e-12)))
         return np.broadcast_to(self.weight * relief[..., None], self.value.shape)
 
 
