@@ -44,7 +44,9 @@ def main() -> None:
     images = [to_image(frame.image, Header(frame_id="camera")) for frame in frames]
     nodes = read_launch_file("live.launch.xml", tool=told.tool, robot=told.robot)
     with tempfile.TemporaryDirectory() as folder, Graph(nodes, Path(folder)) as graph:
+        psutil.cpu_times_percent()
         lags, cpu = _measure(graph, images, round(told.seconds * RATE))
+        stolen = psutil.cpu_times_percent().steal
 
     arrived = lags[np.isfinite(lags)]
     print(f"{len(lags)} images of {images[0].width}x{images[0].height} at {RATE} Hz")
@@ -53,6 +55,7 @@ def main() -> None:
         median, high = np.percentile(arrived, [50, 95])
         print(f"Image to estimate: median {median:.3f} s, 95th percentile {high:.3f} s", end=" ")
         print("(target: under 0.5 s)")
+    print(f"Time that a virtual machine's host took away: {stolen:.0f}%")
     print(f"Processor time for each image, of the {2000 / RATE:.0f} ms that two cores give:")
     for name, seconds in cpu.items():
         print(f"  {name:24} {1000 * seconds / len(lags):5.1f} ms")

@@ -12,7 +12,7 @@ from hoi_estimation.model.strict import Strict
 class Window(Strict):
     """The sliding window of a stream."""
 
-    length: int = Field(8, ge=3, le=100, description="Frames that are solved together")
+    length: int = Field(7, ge=3, le=100, description="Frames that are solved together")
     step: int = Field(4, ge=1, le=50, description="Frames between two solves")
     lag: int = Field(2, ge=1, le=50, description="Later frames that an estimate waits for")
     iterations: int = Field(2, ge=1, le=100, description="Iterations of stage 3 at each step")

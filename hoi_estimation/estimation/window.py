@@ -58,8 +58,8 @@ class WindowEstimator:
         self._drift = np.zeros(3)
         """From where the window has the person to where they were last reported."""
 
-    def push(self, observation: Observation) -> list[Estimate]:
-        """The estimates that are now ready."""
+    def push(self, observation: Observation, hurry: bool = False) -> list[Estimate]:
+        """The estimates that are now ready. In a hurry they have one iteration of stage 3."""
         ready = []
         if observation.time <= self._time:
             ready, self._start = self.flush(), None
@@ -74,7 +74,7 @@ class WindowEstimator:
         self._frames += [*self._unseen, observation]
         self._unseen = []
         if len(self._frames) - self._reported >= self._window.step + self._window.lag:
-            ready += self._advance(self._window.lag)
+            ready += self._advance(self._window.lag, hurry)
         return ready
 
     def flush(self) -> list[Estimate]:
@@ -89,7 +89,7 @@ class WindowEstimator:
         self._solution, self._frames, self._unseen, self._reported = None, [], [], 0
         return ready
 
-    def _advance(self, lag: int) -> list[Estimate]:
+    def _advance(self, lag: int, hurry: bool = False) -> list[Estimate]:
         if self._solution is None:
             evidence = Evidence.gather(self._frames, self._setup)
             self._solution = solve_stages(self._setup, evidence, self._start, _FIRST_ITERATIONS)
@@ -97,7 +97,7 @@ class WindowEstimator:
                 self._origin, self._drift = choose_origin(self._solution.nodes), np.zeros(3)
         elif len(self._frames) > len(self._solution.objective):
             before = _footing(self._solution.nodes, self._reported - 1)
-            self._solution = self._slide(self._solution)
+            self._solution = self._slide(self._solution, 1 if hurry else self._window.iterations)
             self._drift += before - _footing(self._solution.nodes, self._reported - 1)
         first, self._reported = self._reported, len(self._frames) - lag
         return self._report(self._solution.nodes, first, self._reported)
@@ -114,7 +114,7 @@ class WindowEstimator:
         self._drift *= np.exp(-walked / _SETTLING_PATH)
         return report(nodes, first, stop, self._origin - self._drift)
 
-    def _slide(self, last: Solution) -> Solution:
+    def _slide(self, last: Solution, iterations: int) -> Solution:
         setup, solved = self._setup, len(last.objective)
         gone = min(max(len(self._frames) - self._window.length, 0), self._reported - 1)
         arrival = last.arrival_after(gone) if gone else last.objective.arrival
@@ -140,7 +140,7 @@ class WindowEstimator:
         unknowns = replace(nodes.unknowns, forces=forces)
         nodes = make_nodes(setup, evidence, supports, unknowns, nodes.body)
         objective = Objective(nodes, motion_terms(setup) + force_terms(setup), arrival)
-        return solve(objective, self._window.iterations, _DAMPING)
+        return solve(objective, iterations, _DAMPING)
 
 
 def _footing(nodes: Nodes, t: int) -> Floats:

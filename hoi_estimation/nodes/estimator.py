@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from time import monotonic
 
 import numpy as np
 from pydantic import Field
@@ -20,6 +21,7 @@ from hoi_estimation.nodes.base import DEPTH
 from hoi_estimation.nodes.camera_topic import CameraTopic
 from hoi_estimation.nodes.conversion import from_contacts, from_endpoints, from_keypoints
 from hoi_estimation.nodes.estimate_topics import EstimateTopics
+from hoi_estimation.nodes.pace import Pace
 from hoi_estimation.nodes.rig import Rig
 from hoi_estimation.nodes.stage import QUEUE, Stage, StageOptions
 from hoi_estimation.settings import Settings
@@ -55,7 +57,7 @@ class Estimator(Stage[EstimatorOptions]):
         self._info = CameraInfo()
         self._residual = np.full(6, np.nan)
         self._topics = EstimateTopics(self)
-        self._rig = None
+        self._pace, self._rig = Pace(), None
         inputs = {"keypoints": msg.Keypoints, "contacts": msg.Contacts}
         if self._tool:
             inputs["endpoints"] = msg.Endpoints
@@ -78,7 +80,10 @@ class Estimator(Stage[EstimatorOptions]):
         ends = from_endpoints(endpoints, time) if endpoints else Endpoints.unseen(time)
         observation = Observation(person, ends, from_contacts(contacts, time))
         window = self._window_for(keypoints, camera_info or self._info)
-        self._advance(lambda: window.push(observation))
+        began = monotonic()
+        solved = self._advance(lambda: window.push(observation, self._pace.hurried))
+        if solved and not self.options.lossless:
+            self._pace.note(time, monotonic() - began)
 
     def flush(self) -> None:
         if self._window:
@@ -90,6 +95,7 @@ class Estimator(Stage[EstimatorOptions]):
             "residual force (N)": f"{force:.1f}",
             "residual moment (N m)": f"{moment:.1f}",
             "gravity": "estimated" if self._pose is None else "from the rig",
+            "hurried": "yes" if self._pace.hurried else "no",
         }
 
     def _note_info(self, info: CameraInfo) -> None:
@@ -121,7 +127,7 @@ class Estimator(Stage[EstimatorOptions]):
             camera = None
         return camera or Camera.uncalibrated(size)
 
-    def _advance(self, solve: Callable[[], list[Estimate]]) -> None:
+    def _advance(self, solve: Callable[[], list[Estimate]]) -> list[Estimate]:
         try:
             estimates = solve()
         except Exception:
@@ -131,3 +137,4 @@ class Estimator(Stage[EstimatorOptions]):
         for estimate in estimates:
             self._residual = estimate.residual_wrench
             self._topics.publish(estimate, self.answer(estimate.time))
+        return estimates

@@ -16,9 +16,10 @@ SETTINGS = Settings()
 SQUATS = observe(squatting(60), FEET, noise=1.0)
 
 
-def stream(observations):
+def stream(observations, hurry=False):
     window = WindowEstimator(CAMERA, None, SETTINGS)
-    return Trajectory.stack([e for o in observations for e in window.push(o)] + window.flush())
+    estimates = [e for o in observations for e in window.push(o, hurry)]
+    return Trajectory.stack(estimates + window.flush())
 
 
 def hide(observations, frames):
@@ -41,8 +42,9 @@ def assert_agree(result, whole):
     assert np.linalg.norm(np.diff(feet, axis=0), axis=2).max() < 0.01
 
 
-def test_a_stream_agrees_with_the_whole_clip(whole):
-    assert_agree(stream(SQUATS), whole)
+@pytest.mark.parametrize("hurry", [False, True])
+def test_a_stream_agrees_with_the_whole_clip(whole, hurry):
+    assert_agree(stream(SQUATS, hurry), whole)
 
 
 def test_planted_feet_stay_while_the_distance_is_revised():
