@@ -1,13 +1,14 @@
 """Which supports act: the recogniser's word, corrected where the motion contradicts it."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, grey_closing, grey_opening
+from scipy.ndimage import gaussian_filter1d, grey_opening
 from scipy.special import logit
 
 from hoi_estimation.estimation import supports as s
 from hoi_estimation.estimation.evidence import Evidence
 from hoi_estimation.estimation.nodes import Nodes
 from hoi_estimation.estimation.terms.reprojection import keypoint_reprojection
+from hoi_estimation.estimation.tool_contacts import support_tool
 from hoi_estimation.model import points as p
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.skeleton import GRAVITY, JOINTS, SIDES
@@ -33,13 +34,8 @@ _PLANTED, _KNEELING = 2.0, 6.0
 """More log odds, once a motion is known: for a foot unless the body falls, and for a low knee."""
 _FALLING, _NEEDED = 0.3, 0.6
 """In body weights: less lift is free fall, and a push this large cannot come from nowhere."""
-_SMOOTHING = 0.08
+_SMOOTHING, _SHORTEST_GRIP = 0.08, 0.15
 """In s."""
-_TOOL_HEIGHT, _TOOL_SPEED = 0.07, 0.25
-_TOOL_REST, _SHORTEST_GRIP = 0.2, 0.15
-"""In s: the least time for which an end rests or is lifted, and for which a hand holds."""
-OF_TOOL = np.r_[s.TOOL_ENDS, s.TOOL_IN_FLIGHT, s.TOOL_LANDING]
-"""The supports that only a motion can tell."""
 
 
 def recognised(evidence: Evidence, tool: Tool | None) -> Flags:
@@ -52,7 +48,7 @@ def corrected(nodes: Nodes) -> Flags:
     evidence, tool = nodes.evidence, nodes.setup.tool
     height = _by_limb(nodes.points(s.BODY_POINTS, nodes.now)[..., 2])
     height[:, _HANDS] = 0
-    velocities = _velocities(nodes, nodes.kinematics.positions(s.BODY_POINTS))
+    velocities = nodes.velocities(nodes.kinematics.positions(s.BODY_POINTS))
     speed = _by_limb(np.linalg.norm(velocities, axis=3).min(axis=0))
     odds, aloft = _odds(evidence) - (speed / _SPEED) ** 2, (np.maximum(height, 0) / _HEIGHT) ** 2
     lift = _lift(nodes)
@@ -70,14 +66,14 @@ def corrected(nodes: Nodes) -> Flags:
 
     supports = _supports(evidence, tool, touching)
     if tool:
-        _support_tool(nodes, tool, supports)
+        support_tool(nodes, tool, supports)
     return supports
 
 
 def _left_behind(nodes: Nodes) -> Floats:
     """(T, 2): the log odds against a foot that stays planted while its image goes elsewhere."""
     misfit = next(keypoint_reprojection(nodes)).length[:, _ANKLES] * nodes.sigma.keypoint
-    return (grey_opening(misfit, _spell(nodes.evidence, _STEP), mode="constant") / _MISFIT) ** 2
+    return (grey_opening(misfit, nodes.evidence.spell(_STEP), mode="constant") / _MISFIT) ** 2
 
 
 def _lift(nodes: Nodes) -> Floats:
@@ -89,13 +85,6 @@ def _lift(nodes: Nodes) -> Floats:
     edge = min(round(width), (len(rise) - 1) // 2)
     rise = np.pad(rise[edge : len(rise) - edge], edge, mode="edge")
     return gaussian_filter1d(rise, width, mode="nearest") / GRAVITY + 1
-
-
-def _velocities(nodes: Nodes, positions: Floats) -> tuple[Floats, Floats]:
-    """Into each frame and out of it, for (T + 2, P, 3) positions."""
-    moves, evidence = np.diff(positions, axis=0), nodes.evidence
-    before, after = evidence.step_before[:, None, None], evidence.step_after[:, None, None]
-    return moves[:-1] / before, moves[1:] / after
 
 
 def _by_limb(values: Floats) -> Floats:
@@ -117,15 +106,10 @@ def _supports(evidence: Evidence, tool: Tool | None, touching: Flags) -> Flags:
     fixed = np.hstack([feet & flat, feet & ~flat, touching[:, _KNEES.start :], feet[:, :1] & False])
     odds = logit(evidence.on_tool)
     odds[:, p.HANDS] -= _out_of_reach(evidence)
-    lasting = grey_opening(odds > 0, _spell(evidence, _SHORTEST_GRIP), mode="nearest")
+    lasting = grey_opening(odds > 0, evidence.spell(_SHORTEST_GRIP), mode="nearest")
     on_tool = (lasting | (evidence.on_tool == 1)) & (tool is not None)
     on_tool[:, p.NECK] &= bool(tool and tool.rests_on_neck) | (evidence.on_tool[:, p.NECK] == 1)
     return s.from_contacts(fixed, on_tool)
-
-
-def _spell(evidence: Evidence, seconds: float) -> tuple[int, int]:
-    """The size of a filter along time: an odd number of frames."""
-    return 2 * int(seconds / 2 / np.median(evidence.step)) + 1, 1
 
 
 def _out_of_reach(evidence: Evidence) -> Floats:
@@ -136,26 +120,3 @@ def _out_of_reach(evidence: Evidence) -> Floats:
     gap = np.linalg.norm(hands - np.clip(place, 0, 1)[..., None] * axis, axis=2)
     trust = evidence.confidence[:, _KNUCKLES] * evidence.endpoint_confidence.prod(axis=1)[:, None]
     return trust * (gap / evidence.magnification[:, None] / _REACH) ** 2
-
-
-def _support_tool(nodes: Nodes, tool: Tool, supports: Flags) -> None:
-    """A low end rests on the ground if it is still, and strikes it if its fall is being stopped."""
-    ends = nodes.ends
-    if tool.symmetric and tool.grip == "fixed":
-        # A bar stays level, and its middle is known better than its ends.
-        ends = np.tile(ends.mean(axis=1, keepdims=True), (1, 2, 1))
-    height = ends[1:-1, :, 2] - tool.end_radii
-    before, after = _velocities(nodes, ends)
-    speed = np.minimum(np.linalg.norm(before, axis=2), np.linalg.norm(after, axis=2))
-    climb = np.minimum(np.abs(before[..., 2]), np.abs(after[..., 2]))
-    resting = (height < _TOOL_HEIGHT) & (speed < 2 * _TOOL_SPEED) & (climb < _TOOL_SPEED)
-    braking = nodes.apply(nodes.second, ends)[..., 2] > 1.5 * GRAVITY
-    low = height < 3 * _TOOL_HEIGHT
-    striking = (before[..., 2] < -3 * _TOOL_SPEED) & braking & low
-    # A swept tool stops for an instant at each turn, and a struck one may seem to bounce.
-    spell = _spell(nodes.evidence, _TOOL_REST)
-    down = grey_opening(resting, spell, mode="nearest") | striking
-    supports[:, s.TOOL_ENDS] = down = grey_closing(down, spell, mode="nearest") & low
-    supports[:-1, s.TOOL_LANDING] = striking[1:] & ~down[:-1]
-    seen = nodes.evidence.endpoint_confidence.min(axis=1) > 0.3
-    supports[:, s.TOOL_IN_FLIGHT] = seen & (speed.min(axis=1) > 4 * _TOOL_SPEED)

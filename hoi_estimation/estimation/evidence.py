@@ -86,6 +86,10 @@ class Evidence:
         """Some of the rows."""
         return Evidence(*(getattr(self, field.name)[start:stop] for field in fields(self)))
 
+    def spell(self, seconds: float) -> tuple[int, int]:
+        """The size of a filter along the rows: an odd number of frames, by one column."""
+        return 2 * int(seconds / 2 / np.median(self.step)) + 1, 1
+
     @property
     def step(self) -> Floats:
         """The time that each frame stands for."""

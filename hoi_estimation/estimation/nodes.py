@@ -94,6 +94,12 @@ class Nodes:
         """(T, ...) differences of (T + 2, ...) values."""
         return np.add.reduce([self._scaled(values, *term) for term in stencil.items()])
 
+    def velocities(self, positions: Floats) -> tuple[Floats, Floats]:
+        """Into each frame and out of it, for (T + 2, P, 3) positions."""
+        moves, evidence = np.diff(positions, axis=0), self.evidence
+        before, after = evidence.step_before[:, None, None], evidence.step_after[:, None, None]
+        return moves[:-1] / before, moves[1:] / after
+
     def chain(self, stencil: Stencil, part: slice, derivative: Floats) -> Blocks:
         """The Jacobian of something whose derivative by a difference of `part` is given."""
         return [

@@ -17,6 +17,7 @@ FIXED_HANDS, GRIPS, TOOL_IN_FLIGHT = slice(12, 14), slice(14, 17), 17
 TOOL_LANDING = slice(18, 20)
 """An end that is still falling, but strikes the ground before the next frame."""
 SUPPORT_COUNT = 20
+OF_TOOL = np.r_[TOOL_ENDS, TOOL_IN_FLIGHT, TOOL_LANDING]
 VERTICES, BODY_ON_GROUND, ON_GROUND = slice(0, 8), slice(0, 10), slice(0, 12)
 
 # Rows of the wrenches: the twelve points ON_GROUND, then these.

@@ -133,7 +133,7 @@ class WindowEstimator:
         unknowns = u.Unknowns(np.vstack([known, ahead]), forces, unknowns.scene)
 
         # Stage 1 comes first and leaves the tool free: held to the ground, it would never leave it.
-        supports[1 + self._reported :, contact_states.OF_TOOL] = False
+        supports[1 + self._reported :, s.OF_TOOL] = False
         nodes = Nodes(setup, last.nodes.body, evidence, supports, np.arange(0), unknowns)
         nodes = solve(Objective(nodes, motion_terms(setup), arrival), 1, _DAMPING).nodes
         supports[1 + self._reported :] = contact_states.corrected(nodes)[self._reported :]

@@ -16,7 +16,7 @@ from estimation.staged import (
 )
 from hoi_estimation.model.observation import Contacts, Observation
 from hoi_estimation.model.points import CONTACT_NAMES, CONTACTS, GROUND_CONTACTS, KNEES
-from hoi_estimation.model.skeleton import GRAVITY
+from hoi_estimation.model.skeleton import COORDINATE_NAMES, GRAVITY
 
 WEIGHT = BODY.weight
 
@@ -138,6 +138,21 @@ def test_a_grip_of_one_frame_is_dropped_unless_the_user_insists(probability, kep
     )
     result = estimate([*free[:4], held[4], *free[5:]], tool="barbell")
     assert result.contact_on_tool.any() == kept
+
+
+def test_a_foot_that_has_stepped_away_is_not_held_to_the_ground():
+    poses = standing(24)
+    poses[6:, COORDINATE_NAMES.index("left_hip_flexion")] += np.radians(40)
+    poses[6:, COORDINATE_NAMES.index("left_knee_flexion")] += np.radians(25)
+    fixed = 0.99 * np.isin(CONTACT_NAMES, FEET)
+    result = estimate(
+        [
+            Observation(seen.keypoints, seen.endpoints, Contacts(seen.time, fixed, 0 * fixed))
+            for seen in observe(poses)
+        ]
+    )
+    left = result.contact_positions[:, CONTACT_NAMES.index("left_sole")]
+    assert np.linalg.norm(left[-1] - left[0]) > 0.3
 
 
 def test_knees_at_ground_level_take_the_weight_even_if_they_were_missed():
