@@ -141,10 +141,9 @@ def test_a_grip_of_one_frame_is_dropped_unless_the_user_insists(probability, kep
 
 
 def test_a_foot_that_has_stepped_away_is_not_held_to_the_ground():
-    poses = standing(24)
-    poses[6:, COORDINATE_NAMES.index("left_hip_flexion")] += np.radians(40)
-    poses[6:, COORDINATE_NAMES.index("left_knee_flexion")] += np.radians(25)
-    fixed = 0.99 * np.isin(CONTACT_NAMES, FEET)
+    poses = standing(24, pelvis_yaw=90)
+    poses[:, COORDINATE_NAMES.index("left_hip_flexion")] = np.radians([-20] * 12 + [35] * 12)
+    fixed = 0.9 * np.isin(CONTACT_NAMES, FEET)
     result = estimate(
         [
             Observation(seen.keypoints, seen.endpoints, Contacts(seen.time, fixed, 0 * fixed))
