@@ -3,9 +3,12 @@
 from contextlib import closing
 from pathlib import Path
 
+from hoi_estimation.estimation.window import WindowEstimator
 from hoi_estimation.formats import measurement_files
 from hoi_estimation.formats.footage import Footage
 from hoi_estimation.formats.keypoint_files import read_keypoints, write_keypoints
+from hoi_estimation.model.camera import Camera
+from hoi_estimation.model.estimate import Estimate
 from hoi_estimation.model.observation import Observation
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.perception.pipeline import Perception, observe_clip
@@ -36,3 +39,11 @@ def observe(
     )
     states = measurement_files.read_contacts(contacts, footage, tool)
     return list(map(Observation, keypoints, endpoints, states))
+
+
+def estimate_stream(
+    observations: list[Observation], camera: Camera, tool: Tool | None, settings: Settings
+) -> list[Estimate]:
+    """As `estimate_clip`, but by the sliding window."""
+    window = WindowEstimator(camera, tool, settings)
+    return [estimate for o in observations for estimate in window.push(o)] + window.flush()

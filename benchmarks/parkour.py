@@ -13,10 +13,9 @@ import numpy as np
 import typer
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.observations import observe
+from benchmarks.observations import estimate_stream, observe
 from benchmarks.parkour_score import Score, pose_error, score
 from hoi_estimation.estimation.clip import estimate_clip
-from hoi_estimation.estimation.window import WindowEstimator
 from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.measurement_files import read_contacts
 from hoi_estimation.model.camera import Camera
@@ -70,8 +69,7 @@ def measure(name: str, trial: Trial, method: Method, cache: Path, contacts: Path
         landmarks = np.array([o.keypoints.relative[KEYPOINTS] for o in observations])
         return Score(pose_error(gaussian_filter1d(landmarks, 1.5, axis=0), trial.joints))
     if method.online:
-        window = WindowEstimator(camera, None, settings)
-        estimates = [e for o in observations for e in window.push(o)] + window.flush()
+        estimates = estimate_stream(observations, camera, None, settings)
     else:
         estimates = estimate_clip(observations, camera, None, settings, last_stage=method.stage)
     return score(Trajectory.stack(estimates), trial)

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from benchmarks.observations import observe
+from benchmarks.observations import estimate_stream, observe
 from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.formats.footage import open_footage
 from hoi_estimation.formats.settings_file import load_settings
@@ -77,7 +77,7 @@ def score(estimate: Trajectory, truth: Truth, symmetric: bool) -> dict[str, floa
 
 
 def run_scene(
-    scene: Path, given: Collection[str], config: Path | None, cache: Path
+    scene: Path, given: Collection[str], config: Path | None, cache: Path, online: bool = False
 ) -> tuple[str, dict[str, float]]:
     """The scene's kind of tool and its scores, with the truth in place of the parts `given`."""
     truth = dict(np.load(scene / "truth.npz"))
@@ -87,7 +87,9 @@ def run_scene(
     assert tool
     observations = true_observations(truth)
     if perceived := [part for part in _PARTS if part not in given]:
-        seen = observe(footage, settings, tool, cache / scene.name)
+        seen = observe(
+            footage, settings, tool, cache / ("stream" if online else "clip") / scene.name, online
+        )
         observations = [
             replace(true, **{part: getattr(found, part) for part in perceived})
             for true, found in zip(observations, seen, strict=True)
@@ -95,7 +97,8 @@ def run_scene(
     camera = Camera.uncalibrated(footage.size)
     if "camera" in given:
         camera = Camera(footage.size, truth["camera_matrix"])
-    estimate = Trajectory.stack(estimate_clip(observations, camera, tool, settings))
+    solve = estimate_stream if online else estimate_clip
+    estimate = Trajectory.stack(solve(observations, camera, tool, settings))
     return tool.name, score(estimate, truth, tool.symmetric)
 
 
@@ -112,6 +115,7 @@ def main() -> None:
     parser.add_argument(
         "--true", nargs="+", default=[], choices=(*_PARTS, "camera"), help="take from the truth"
     )
+    parser.add_argument("--online", action="store_true", help="as a stream")
     parser.add_argument("--config", type=Path, help="settings file")
     parser.add_argument("--cache", type=Path, help="folder that keeps observations between runs")
     arguments = parser.parse_args()
@@ -122,7 +126,9 @@ def main() -> None:
     for scene in scenes:
         with TemporaryDirectory() as scratch:
             cache = arguments.cache or Path(scratch)
-            kind, scores = run_scene(scene, arguments.true, arguments.config, cache)
+            kind, scores = run_scene(
+                scene, arguments.true, arguments.config, cache, arguments.online
+            )
         if not kinds:
             print(" " * 16 + "".join(f"{name:>13}" for name in scores))
         kinds.setdefault(kind, []).append(scores)

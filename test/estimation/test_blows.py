@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from benchmarks.observations import estimate_stream
 from benchmarks.synthetic import score, true_observations
 from estimation.staged import BODY, FEET, HANDS, estimate, observe
 from hoi_estimation.estimation.clip import estimate_clip
-from hoi_estimation.estimation.window import WindowEstimator
 from hoi_estimation.formats.tool_file import load_tool, usual_tool
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.estimate import Trajectory
@@ -16,15 +16,12 @@ from training.scenes.motion import perform
 from training.scenes.swings import mow
 
 
-@pytest.fixture(scope="module", params=["clip", "stream"])
+@pytest.fixture(scope="module", params=[estimate_clip, estimate_stream])
 def blow(request):
     settings = Settings(**{k: TRUTH[k].item() for k in ("tool", "tool_mass", "mass", "height")})
     given = Camera(SIZE, TRUTH["camera_matrix"]), load_tool(settings), settings
     observations = true_observations(TRUTH)
-    if request.param == "clip":
-        return Trajectory.stack(estimate_clip(observations, *given))
-    window = WindowEstimator(*given)
-    return Trajectory.stack([e for o in observations for e in window.push(o)] + window.flush())
+    return Trajectory.stack(request.param(observations, *given))
 
 
 def test_the_head_leaves_the_ground_when_it_is_lifted(blow):
