@@ -214,8 +214,9 @@ def test_a_best_effort_camera_is_heard(rig, kind, topic):
     rig.pictures = [cv2.resize(p, None, fx=320 / max(p.shape), fy=320 / max(p.shape)) for p in full]
     rig.switch(kind, topic, qos_profile_sensor_data)
     assert rig.next_estimate().valid
-    rig.pictures = full
     rig.switch(Image, "/camera/image_raw", RELIABLE)
+    assert rig.next_estimate().valid
+    rig.pictures = full
     assert rig.next_estimate().valid
 
 
