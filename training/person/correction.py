@@ -38,7 +38,7 @@ def draw(rng: Generator, stills: Arrays, count: int) -> tuple[Tensor, Tensor]:
     looks = (stills[key][rows] for key in ("pixels", "relative", "visibility"))
     first, second = np.concatenate([x.reshape(*x.shape[:3], -1) for x in looks], 3).swapaxes(0, 1)
     seen = share * first + (1 - share) * second
-    truth = [stills[key][rows, :-2] for key in ("true_pixels", "true_relative")]
+    truth = [stills[key][rows] for key in ("true_pixels", "true_relative")]
     both = np.array([seen, np.dstack([*truth, seen[..., 5]])])
     flip = rng.random(count) < 0.5
     both[:, flip] = both[:, flip][:, :, MIRRORED_KEYPOINTS] * np.r_[MIRROR, 1]

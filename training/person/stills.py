@@ -93,27 +93,22 @@ def _pictures(
         faults = rng.uniform(0.3, 1.0), rng.uniform(0, 4), int(rng.integers(35, 95))
         shot = Shot(view, Light.random(rng), backdrop, rng.uniform(0, 0.4), (2, 4), *faults)
         moves = (meshes[frame - 1 if frame else 1].vertices - mesh.vertices) / _STRIDE
-        yield photograph(rng, mesh, shot, moves), _truth(motion, frame, markers[frame], view)
+        yield photograph(rng, mesh, shot, moves), _truth(motion.body, markers[frame], view)
 
 
-def _truth(motion: Motion, frame: int, markers: Floats, view: View) -> Arrays:
-    """Keypoints and then the tool's ends; `true_relative` is at the reference height."""
-    points = np.vstack([markers, motion.endpoints[frame]])
-    seen = (points - view.position) @ view.world_from_camera[:3, :3]
-    hips = seen[:-2][_HIPS].mean(axis=0)
+def _truth(body: Body, markers: Floats, view: View) -> Arrays:
+    """`true_relative` is at the reference height."""
+    seen = (markers - view.position) @ view.world_from_camera[:3, :3]
+    hips = seen[_HIPS].mean(axis=0)
     relative = (seen - hips) @ turn_towards(hips[None, :2] / hips[2])[0]
     return {
-        "true_pixels": view.pixels(points),
-        "true_relative": relative * REFERENCE_HEIGHT / motion.body.height,
-        "tool": np.array(motion.tool.name if motion.tool and motion.on_tool[frame].any() else ""),
-        "height": np.array(motion.body.height),
-        "focal_length": np.array(view.matrix[0, 0]),
+        "true_pixels": view.pixels(markers),
+        "true_relative": relative * REFERENCE_HEIGHT / body.height,
     }
 
 
 def _look_twice(rng: Generator, network: BlazePose, image: Image, truth: Floats) -> list[Sighting]:
     """As a tracker would look, and with the sides that it would have repaired."""
-    truth = truth[:-2]
     centre = truth[_HIPS].mean(axis=0)
     trunk = truth[_SHOULDERS].mean(axis=0) - centre
     up = trunk / np.linalg.norm(trunk) * 1.15 * np.linalg.norm(truth - centre, axis=1).max()
