@@ -22,6 +22,8 @@ class Tool(Strict):
     grip: Literal["sliding", "fixed"] = Field("sliding", description="Whether the hands slide")
     symmetric: bool = Field(False, description="Whether the two ends are alike")
     rests_on_neck: bool = Field(False, description="Whether it can be carried behind the neck")
+    one_handed: bool = Field(False, description="Whether only one hand holds it at a time")
+    slides: bool = Field(False, description="Whether its head is pushed along the ground")
     end_radii: tuple[float, float] = Field(
         (0.02, 0.02), description="Height in m of the handle end and the head when on the ground"
     )
