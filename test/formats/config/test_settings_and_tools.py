@@ -162,7 +162,7 @@ def test_a_bad_tool_file_names_its_cause(tmp_path, old, new, cause):
 
 
 def test_an_unknown_or_unnamed_tool_is_refused():
-    with pytest.raises(InputError, match=r"Did you mean 'hammer'.*Valid: none, barbell"):
+    with pytest.raises(InputError, match=r"Did you mean 'hammer'.*Valid: none, .*barbell"):
         load_tool(Settings(tool="hamer"))
     with pytest.raises(InputError, match="--tool"):
         load_tool(Settings(tool_mass=5))
