@@ -9,8 +9,6 @@ which is unknown here. So x0 is zero, and knots in front fill in the first frame
 controls. There are several, because SolverBoxFDDP needs controls that are all of one size.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +18,7 @@ from scipy import sparse
 
 from hoi_estimation.estimation.problem.residual import symmetric
 from hoi_estimation.estimation.problem.unknowns import SCENE_SIZE
+from hoi_estimation.estimation.solver.guarded_action import guarded
 from hoi_estimation.estimation.solver.objective import Objective
 from hoi_estimation.estimation.solver.quadratic_model import QuadraticModel
 from hoi_estimation.model.arrays import Floats
@@ -34,9 +33,6 @@ class FrameKnot(crocoddyl.ActionModelAbstract):
     def __init__(self, state: Any, objective: Objective, t: int) -> None:
         super().__init__(state, objective.layout.stride, 1)
         self._objective, self._t = objective, t
-        self.error: BaseException | None = None
-        """What `calc` or `calcDiff` raised, even a Ctrl-C. It would abort the process if it reached
-        Crocoddyl's parallel loops, so it is kept for the solver's caller to raise."""
 
     @cached_property
     def _maps(self) -> tuple[sparse.csr_array, Floats]:
@@ -52,31 +48,24 @@ class FrameKnot(crocoddyl.ActionModelAbstract):
         values = np.vstack([past_q, past_forces, q, forces, next_q, scene])
         return sparse.csr_array(values), np.vstack([next_q, next_v, forces, scene])
 
+    @guarded
     def calc(self, data: Any, x: Floats, u: Floats) -> None:
         """The next state and the cost."""
-        with self._keeping_errors():
-            to_values, to_next = self._maps
-            # Kept here: Python attributes of `data` do not last from one call to the next.
-            self._evaluation = self._objective.evaluate_knot(self._t, to_values @ np.r_[x, u])
-            data.xnext, data.cost = to_next @ np.r_[x, u], self._evaluation.cost
+        to_values, to_next = self._maps
+        # Kept here: Python attributes of `data` do not last from one call to the next.
+        self._evaluation = self._objective.evaluate_knot(self._t, to_values @ np.r_[x, u])
+        data.xnext, data.cost = to_next @ np.r_[x, u], self._evaluation.cost
 
+    @guarded
     def calcDiff(self, data: Any, x: Floats, u: Floats) -> None:
         """The derivatives at the point of the last `calc`: M' H M and M' g, for the map M."""
-        with self._keeping_errors():
-            to_values, to_next = self._maps
-            system, nx = self._evaluation.normal_equations()[0], len(x)
-            hessian = to_values.T @ (to_values.T @ symmetric(system[:-1, :-1])).T
-            gradient = to_values.T @ system[:-1, -1]
-            data.Fx, data.Fu = to_next[:, :nx], to_next[:, nx:]
-            data.Lx, data.Lu = gradient[:nx], gradient[nx:]
-            data.Lxx, data.Lxu, data.Luu = hessian[:nx, :nx], hessian[:nx, nx:], hessian[nx:, nx:]
-
-    @contextmanager
-    def _keeping_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except BaseException as error:
-            self.error = self.error or error
+        to_values, to_next = self._maps
+        system, nx = self._evaluation.normal_equations()[0], len(x)
+        hessian = to_values.T @ (to_values.T @ symmetric(system[:-1, :-1])).T
+        gradient = to_values.T @ system[:-1, -1]
+        data.Fx, data.Fu = to_next[:, :nx], to_next[:, nx:]
+        data.Lx, data.Lu = gradient[:nx], gradient[nx:]
+        data.Lxx, data.Lxu, data.Luu = hessian[:nx, :nx], hessian[:nx, nx:], hessian[nx:, nx:]
 
 
 class FillingKnot(crocoddyl.ActionModelAbstract):
@@ -86,10 +75,12 @@ class FillingKnot(crocoddyl.ActionModelAbstract):
         super().__init__(state, control_size, 1)
         self._placement = np.eye(state.nx, control_size, -first)
 
+    @guarded
     def calc(self, data: Any, x: Floats, u: Floats | None = None) -> None:
         """With no control, this serves as the terminal knot."""
         data.xnext, data.cost = x if u is None else x + self._placement @ u, 0.0
 
+    @guarded
     def calcDiff(self, data: Any, x: Floats, u: Floats | None = None) -> None:
         """The cost's derivatives stay zero."""
         if u is not None:

@@ -1,6 +1,7 @@
 """One solve of an objective, by the fast solver or by Crocoddyl's own."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import crocoddyl
@@ -9,6 +10,7 @@ from threadpoolctl import ThreadpoolController
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.solver.action_model import EstimationProblem
 from hoi_estimation.estimation.solver.arrival import Arrival
+from hoi_estimation.estimation.solver.guarded_action import keeping_errors
 from hoi_estimation.estimation.solver.levenberg_marquardt import SolverBoxLM
 from hoi_estimation.estimation.solver.objective import Objective
 from hoi_estimation.estimation.solver.quadratic_model import QuadraticModel
@@ -78,10 +80,10 @@ def solve(
         solver, damping = crocoddyl.SolverBoxFDDP(problem), _STOCK_REGULARISATION
     solver.th_stop = max(tolerance * len(objective), solver.th_stop)  # It must be positive.
     solver.setCallbacks(list(callbacks))
-    with _BLAS.limit(limits=1):
+    # The fast solver is written in Python, so errors pass through it as they come.
+    guard = nullcontext() if isinstance(solver, SolverBoxLM) else keeping_errors()
+    with _BLAS.limit(limits=1), guard:
         converged = solver.solve(*problem.warm_start(), iterations, True, damping)
-    if errors := [knot.error for knot in problem.frame_knots if knot.error]:
-        raise errors[0]
     unknowns = objective.unflatten(problem.to_flat(solver.xs))
     knots = replace(start, unknowns=unknowns, body=start.setup.body(unknowns.scene, start.body))
     return Solution(objective, knots, solver.cost, converged, problem.quadratic_model)

@@ -10,6 +10,7 @@ import crocoddyl
 import numpy as np
 import pinocchio as pin
 
+from hoi_estimation.estimation.solver.guarded_action import guarded
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.robot_motion import FEET, FREE_NV, JOINT_Q, JOINT_V, RATE
 from hoi_estimation.model.skeleton import GRAVITY
@@ -42,10 +43,12 @@ class EndAction(crocoddyl.ActionModelAbstract):
         super().__init__(crocoddyl.StateVector(2 * path.robot.model.nv), 0)
         self._hessian = RATE * _departure_hessian(path, row)
 
+    @guarded
     def calc(self, data: Any, x: Floats, u: Floats | None = None) -> None:
         """The cost."""
         data.cost = x @ self._hessian @ x / 2
 
+    @guarded
     def calcDiff(self, data: Any, x: Floats, u: Floats | None = None) -> None:
         """Its derivatives."""
         data.Lx, data.Lxx = self._hessian @ x, self._hessian
@@ -92,6 +95,7 @@ class RowAction(crocoddyl.ActionModelAbstract):
             self._reactions.append(contact.createData())
         pin.initConstraintDynamics(self._model, self._data, self._contacts, self._reactions)
 
+    @guarded
     def calc(self, data: Any, x: Floats, u: Floats) -> None:
         """The next state, by semi-implicit Euler, and the cost."""
         model, nv = self._model, self._model.nv
@@ -113,6 +117,7 @@ class RowAction(crocoddyl.ActionModelAbstract):
         squares = sum(np.vdot(r, r) for r in (self._off_plan, self._off_cone, self._off_range))
         data.cost = (x @ self._hessian @ x + self._effort @ (u - self._torques) ** 2 + squares) / 2
 
+    @guarded
     def calcDiff(self, data: Any, x: Floats, u: Floats) -> None:
         """Gauss-Newton derivatives, at the point of the last `calc`.
 

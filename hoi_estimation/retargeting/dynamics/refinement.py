@@ -6,6 +6,7 @@ import crocoddyl
 import numpy as np
 import pinocchio as pin
 
+from hoi_estimation.estimation.solver.guarded_action import keeping_errors
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.robot_motion import FREE_NV, JOINT_V, POSITION
 from hoi_estimation.retargeting.dynamics.action import EndAction, RowAction
@@ -68,7 +69,8 @@ def _solve(
     # The plan costs nothing but breaks the dynamics, so the first steps must be free to cost more.
     solver.th_acceptNegStep = 1e3
     guess = [np.zeros_like(state)] * (len(rows) + 1)
-    converged = solver.solve(guess, list(forces.torques[rows]), _ITERATIONS)
+    with keeping_errors():
+        converged = solver.solve(guess, list(forces.torques[rows]), _ITERATIONS)
     states, gains = np.array(solver.xs), np.array(solver.K)
     near = abs(states[:, : len(state) // 2]).max() < _STRAYED
     usable = solver.isFeasible and near and np.isfinite(gains).all()
