@@ -106,6 +106,7 @@ def _summarise(
         judged_by=None if job.options.online else JUDGE,
         settings=_stored(job.settings.model_dump()),
         options=_stored(job.options.model_dump() | {"rotate": inputs.footage.rotation}),
+        tool=inputs.tool.model_dump(mode="json") if inputs.tool else None,
         fingerprint=fingerprint,
     )
 

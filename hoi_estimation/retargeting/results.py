@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from pydantic import ValidationError
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.config.tool_file import KINDS, is_tool_file, load_tool
@@ -37,17 +38,22 @@ def retarget_result(
     kind = _own_tool(path.parent, trajectory.scene.tool)
     motion = retarget_clip(trajectory, robot, tool_mass, kind, may_fall)
     if motion.tool_mass and not kind and trajectory.scene.tool not in KINDS:
-        lost = "The tool's file is not where the summary says, so the robot carries an even stick."
+        lost = "The result does not describe its tool, so the robot carries an even stick."
         motion = replace(motion, notes=f"{motion.notes}\n{lost}".strip())
     save_robot_motion(path, motion)
     return motion
 
 
 def _own_tool(folder: Path, name: str) -> Tool | None:
-    """A trajectory only names its tool. The summary tells which file it came from."""
-    with suppress(InputError):
-        given = str(load_summary(folder).settings.get("tool"))
-        if is_tool_file(given) and (tool := load_tool(Settings(tool=given))) and tool.name == name:
+    """A trajectory only names its tool. The summary describes it; an older one names its file."""
+    with suppress(InputError, ValidationError):
+        summary = load_summary(folder)
+        given, tool = str(summary.settings.get("tool")), None
+        if summary.tool:  # A later release may have more keys.
+            tool = Tool(**{k: v for k, v in summary.tool.items() if k in Tool.model_fields})
+        elif is_tool_file(given):
+            tool = load_tool(Settings(tool=given))
+        if tool and tool.name == name:
             return tool
     return None
 

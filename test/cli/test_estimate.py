@@ -45,6 +45,7 @@ def test_the_result_is_whole(demo):
     assert set(contents(folder)) == {"trajectory.npz", "summary.json", *pictures, *measurements}
     summary = json.loads((folder / "summary.json").read_text())
     assert (summary["format_version"], summary["settings"]["tool"]) == (1, "hammer")
+    assert summary["tool"]["name"] == "hammer" and 0.5 < summary["tool"]["centre_of_mass"] < 1
     assert {"perception", "estimation", "pictures"} <= set(summary["seconds"])
     with av.open(str(folder / "overlay.mp4")) as file:
         assert file.streams.video[0].frames == summary["frames"] == open_footage(VIDEO).count

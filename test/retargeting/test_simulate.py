@@ -1,6 +1,7 @@
 """The free-standing robot: its controller, its tool, and what is given up so that it stays up."""
 
 import json
+import signal
 import subprocess
 import sys
 from ctypes.util import find_library
@@ -12,6 +13,7 @@ import pinocchio as pin
 import pytest
 
 from estimation.staged import WORLD_FROM_CAMERA, standing
+from hoi_estimation.formats.config.tool_file import usual_tool
 from hoi_estimation.formats.results.robot_motion_file import save_robot_motion
 from hoi_estimation.formats.results.summary_file import Summary
 from hoi_estimation.formats.results.trajectory_file import save_trajectory
@@ -104,6 +106,25 @@ def test_a_refinement_that_fails_is_reported(g1, monkeypatch):
     assert "did not converge: 0.00-" in describe(retarget_clip(acted.acted(standing(2)), g1))
 
 
+@pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
+def test_an_error_or_ctrl_c_inside_the_refinement_reaches_the_caller(g1, monkeypatch, error):
+    calls, handler = [], signal.getsignal(signal.SIGINT)
+
+    def fail(*_):
+        calls.append(error)
+        return signal.raise_signal(signal.SIGINT) if error is KeyboardInterrupt else 1 / 0
+
+    monkeypatch.setattr(pin, "computeConstraintDynamicsDerivatives", fail)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+    try:
+        with pytest.raises(error):
+            retarget_clip(acted.acted(standing(2)), g1, may_fall=True)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert len(calls) == 1
+
+
 def test_a_users_own_tool_keeps_its_inertia(tmp_path, g1):
     lift, own = acted.deadlift(0.1), tmp_path / "maul.yaml"
     own.write_text(
@@ -126,8 +147,13 @@ def test_a_users_own_tool_keeps_its_inertia(tmp_path, g1):
     motion = retarget_result(tmp_path, g1, may_fall=True)
     length = np.linalg.norm(np.subtract(*motion.tool_endpoints[0]))
     assert motion.tool_inertia == pytest.approx([0.1 * length] * 2)
+    described = usual_tool(str(own)).model_dump(mode="json") | {"of_a_later_release": 1}
     own.unlink()
     assert "even stick" in describe(retarget_result(tmp_path, g1, may_fall=True))
+    (tmp_path / "summary.json").write_text(json.dumps(vars(summary) | {"tool": described}))
+    moved = retarget_result(tmp_path, g1, may_fall=True)
+    assert moved.tool_inertia == pytest.approx(motion.tool_inertia)
+    assert "even stick" not in describe(moved)
 
 
 @pytest.mark.skipif(not find_library("OSMesa"), reason="the video needs libosmesa6")

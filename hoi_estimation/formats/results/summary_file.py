@@ -39,6 +39,7 @@ class Summary(BaseModel):
     judged_by: str | None = None
     settings: dict[str, Any]
     options: dict[str, Any]
+    tool: dict[str, Any] | None = None
     seconds: dict[str, float] = {}
     notes: list[str] = []
     checksums: dict[str, str] = {}
