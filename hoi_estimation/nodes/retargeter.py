@@ -26,7 +26,6 @@ from hoi_estimation.nodes.messages.robot_topics import RobotTopics
 from hoi_estimation.nodes.runtime.base import DEPTH
 from hoi_estimation.nodes.runtime.companion import Companion
 from hoi_estimation.nodes.runtime.stage import Stage, StageOptions, queue_field
-from hoi_estimation.retargeting.control.signals import Measurement
 from hoi_estimation.retargeting.robot.humanoid import load_robot
 from hoi_estimation.retargeting.safety import CommandGuard
 from hoi_estimation.review.stream import StreamReview
@@ -91,19 +90,20 @@ class Retargeter(Stage[RetargeterOptions]):
         self._robot = load_robot(Path(options.robot).expanduser())
         # Only now, since `load_robot` names a missing extra.
         from hoi_estimation.retargeting.causal import CausalRetargeter
-        from hoi_estimation.retargeting.control.standing import StandingController
+        from hoi_estimation.retargeting.guarded_balance import GuardedBalance
         from hoi_estimation.retargeting.on_the_spot import OnTheSpotRetargeter
 
         standing = options.balance or not options.legs
         self._retargeter = (OnTheSpotRetargeter if standing else CausalRetargeter)(self._robot)
         limits = options.ramp, options.timeout, options.speed, options.max_error
         self._guard = CommandGuard(self._robot, *limits, options.legs)
-        self._balancer: StandingController | None = None
+        self._balancer = GuardedBalance(self._robot, self._guard)
         self._joints: JointState | None = None
         self._imu: Imu | None = None
-        self._measured: Measurement | None = None
-        self._measured_at = self._balanced_until = -float("inf")
-        """When `_measured` came, and up to which stamp the commands serve; in s."""
+        self._answered: list[int] = [-1, -1]
+        """The stamps of the last joint state and IMU message that were used."""
+        self._balanced_until = -float("inf")
+        """In s: up to which stamp the commands serve."""
         self._enabled_once = Event()
         self._paced = -float("inf"), 0.0
         """In a simulated replay: when the last frame was passed on, and its own time."""
@@ -204,51 +204,36 @@ class Retargeter(Stage[RetargeterOptions]):
         """
         if not (self._joints and self._imu):
             return
-        stamp = min(nanoseconds(half.header.stamp) for half in (self._joints, self._imu))
+        stamps = [nanoseconds(half.header.stamp) for half in (self._joints, self._imu)]
+        if any(new == old for new, old in zip(stamps, self._answered, strict=True)):
+            return
+        stamp = min(stamps)
         early = (self._balanced_until - stamp / 1e9) * RATE
         if _EARLY < early < RATE:  # Beyond that, the robot's clock has gone back.
             return
         self._balanced_until = stamp / 1e9 + (1 + min(max(early, -_EARLY), _EARLY)) / RATE
         names, now = self._robot.joint_names, self._now()
-        measured = robot_signals.from_state(self._joints, self._imu, names)
-        self._measured, self._measured_at = measured, now
-        self._guard.observe(names, measured.angles.tolist(), now, stamp)
+        self._answered = stamps
+        self._balancer.observe(robot_signals.from_state(self._joints, self._imu, names), now, stamp)
         if self.options.simulate and not self._enabled_once.is_set():
             self._switch(SetBool.Request(data=True), SetBool.Response())
         self._aim(now)
-        if (angles := self._guard.command(now)) is not None and self._balancer:
-            command = self._balancer.command(angles, measured)
-            self._guard.amend(command.angles)
+        if command := self._balancer.command(now):
             self._commands.publish(robot_signals.to_trajectory(command, names))
 
     def _switch(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         """The service robot/enable."""
-        refusal = None
+        refusal, source = None, self._balancer if self.options.balance else self._guard
         if not request.data:
             self._guard.disable()
             self._timer.cancel()
-        elif not (refusal := self._start_balancing() or self._guard.enable(self._now())):
+        elif not (refusal := source.enable(self._now())):
             self._timer.reset()
             self._enabled_once.set()
         response.success = not refusal
         response.message = refusal or f"Commands are {'on' if request.data else 'off'}."
         self.get_logger().info(response.message)
         return response
-
-    def _start_balancing(self) -> str | None:
-        """Where that is asked for and not yet done. Gives the reason if it cannot be."""
-        from hoi_estimation.retargeting.control.standing import StandingController, stands
-
-        if not self.options.balance or self._guard.state != "disabled":
-            return None
-        if not (self._measured and self._guard.is_recent(self._measured_at, self._now())):
-            return (
-                "No recent state: balance needs the joints' positions and velocities, and an IMU."
-            )
-        if not stands(self._robot, self._measured):
-            return "The robot does not stand on two flat feet."
-        self._balancer = StandingController(self._robot, self._measured)
-        return None
 
     def _aim(self, now: float) -> None:
         """Estimates come a few at a time: spread them out again, or the robot would stutter."""

@@ -43,7 +43,8 @@ class CommandGuard:
         if not (ramp > 0 and timeout > 0 and max_error > 0 and 0 < speed <= 1):
             raise ValueError("ramp, timeout and max_error must be positive, and speed in (0, 1]")
         self._robot, self._ramp, self._timeout, self._max_error = robot, ramp, timeout, max_error
-        self._speeds = speed * robot.velocity_limits
+        self.speeds = speed * robot.velocity_limits
+        """In rad/s: the fastest that a command may move each joint."""
         self.commanded = legs | robot.above_legs
         """The joints that the commands are for."""
         self._amended: Floats | None = None
@@ -96,6 +97,15 @@ class CommandGuard:
         """Stop commanding."""
         self.state = "disabled"
 
+    def stop(self, fault: str) -> None:
+        """Stop commanding, for that reason."""
+        self.state, self.fault = "disabled", fault
+
+    @property
+    def last_sent(self) -> Floats:
+        """The angles that the robot was last given; at first, those at which it was enabled."""
+        return self._sent if self._amended is None else self._amended
+
     def is_recent(self, time: float, now: float) -> bool:
         """Whether what was seen at `time` can be acted on. Far in the future, a clock is wrong."""
         return bool(abs(now - time) <= self._timeout)
@@ -119,7 +129,7 @@ class CommandGuard:
         if self.state == "disabled":
             return None
         if fault := self._unmeasured(now) or self._astray(now):
-            self.state, self.fault = "disabled", fault
+            self.stop(fault)
             return None
         elapsed, self._sent_at = now - self._sent_at, now
         if not (elapsed >= 0 and abs(now - self._target_at) <= self._timeout + _NEXT_POSE):
@@ -136,7 +146,7 @@ class CommandGuard:
         wanted = self._ramp_start + share * (self._target - self._ramp_start)
         # Both ends of the move are within the limits; the clip keeps rounding from leaving them.
         ends = np.array([self._ramp_start, self._target, self._sent])
-        reach = self._speeds * step
+        reach = self.speeds * step
         positions = wanted.clip(self._sent - reach, self._sent + reach)
         self._sent = positions.clip(ends.min(axis=0), ends.max(axis=0))
         return self._sent.copy()
@@ -144,7 +154,7 @@ class CommandGuard:
     def watch(self, now: float) -> None:
         """Stop on a stale state, for a caller that asks for commands only when a state comes."""
         if self.state != "disabled" and (fault := self._unmeasured(now)):
-            self.state, self.fault = "disabled", fault
+            self.stop(fault)
 
     def amend(self, angles: Floats) -> None:
         """Say what a balance controller made of the last command. The robot is judged by that."""
@@ -162,7 +172,7 @@ class CommandGuard:
         if self._recent and now < self._recent[-1][0]:
             self._recent.clear()
         # The last command was in force until now.
-        self._recent.append((now, self._sent if self._amended is None else self._amended))
+        self._recent.append((now, self.last_sent))
         since = self._measured_at.min() - _SERVO_LAG
         while len(self._recent) > 1 and self._recent[0][0] < since:
             self._recent.popleft()

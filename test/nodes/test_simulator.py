@@ -1,9 +1,11 @@
 """The retargeter, the bridge and the simulator as processes, with made-up estimates."""
 
+from itertools import count
 from time import monotonic
 
 import numpy as np
 import pytest
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped, Vector3
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header, String
@@ -78,6 +80,7 @@ def test_what_enables_itself_does_not_command_a_real_robot(tmp_path):
     robot, graph = load_robot("g1"), robot_graph(tmp_path, robot="g1", commands="/real")
     assert graph.nodes["retargeter"].remaps["robot/joint_trajectory"] != "/real"
     del graph.nodes["simulator"]
+    ticks = count()
     measured = Measurement(robot.rest[7:], 0 * robot.rest[7:], robot.rest[3:7], np.zeros(3))
     with graph:
         commands = graph.collect(JointTrajectory, "robot/joint_trajectory")
@@ -85,17 +88,22 @@ def test_what_enables_itself_does_not_command_a_real_robot(tmp_path):
         senders = [graph.probe.create_publisher(*topic, 10) for topic in topics]
         graph.wait(lambda: all(sender.get_subscription_count() for sender in senders))
 
-        def report(frame):
+        def report(frame, imu=True):
             header = Header(stamp=graph.probe.get_clock().now().to_msg(), frame_id=frame)
             halves = robot_signals.to_state(measured, robot.joint_names, header)
-            for sender, half in zip(senders, halves, strict=True):
+            halves[1].header = Header(
+                stamp=Time(sec=2**31 - 1, nanosec=next(ticks)), frame_id=frame
+            )
+            for sender, half in zip(senders[: 1 + imu], halves, strict=False):
                 sender.publish(half)
 
         until = monotonic() + 1
         graph.wait(lambda: report("pelvis") or monotonic() > until)
         assert not commands
         graph.wait(lambda: report("hoi/simulator") or commands)
-        graph.wait(lambda: "Commands are stopped. No recent state" in graph.log("retargeter"))
+        # The IMU stops, and its clock is far ahead of the joints', which go on.
+        stopped = "Commands are stopped. No recent state"
+        graph.wait(lambda: report("hoi/simulator", False) or stopped in graph.log("retargeter"))
 
 
 def test_the_bridge_moves_the_arms_and_hands_them_back(tmp_path):

@@ -3,9 +3,14 @@
 from itertools import pairwise
 
 import numpy as np
+import pinocchio as pin
 import pytest
 
 from hoi_estimation.model.robot_motion import RobotPose
+from hoi_estimation.retargeting.control.signals import Command, Measurement
+from hoi_estimation.retargeting.control.standing import StandingController
+from hoi_estimation.retargeting.guarded_balance import GuardedBalance
+from hoi_estimation.retargeting.parts import SOLES
 from hoi_estimation.retargeting.safety import CommandGuard
 
 TICK = 0.02
@@ -141,6 +146,7 @@ class Monitor:
     def __init__(self, robot, seed):
         self.robot, self.random = robot, np.random.default_rng(seed)
         self.guard = CommandGuard(robot, 0.1, self.TIMEOUT, self.SPEED, self.MAX_ERROR)
+        self.source = self.guard
         self.lower = robot.model.lowerPositionLimit[7:]
         self.upper = robot.model.upperPositionLimit[7:]
         self.measured = robot.rest[7:].copy()
@@ -159,9 +165,13 @@ class Monitor:
         angles = self.sent[-1][1] if self.sent else self.robot.rest[7:]
         angles = angles.copy()
         angles[self.random.integers(len(angles))] += self.mostly(0.0, 0.2, -1.0, 9.0, np.nan)
-        self.guard.observe(self.robot.joint_names, angles, self.now)
-        known = np.isfinite(angles)
+        known = self.report(angles)
         self.measured[known], self.measured_at[known] = angles[known], self.now
+
+    def report(self, angles):
+        """Gives the joints that count as measured."""
+        self.guard.observe(self.robot.joint_names, angles, self.now)
+        return np.isfinite(angles)
 
     def aim(self):
         angles = self.random.normal(size=len(self.measured)) * self.mostly(1, 1e300, np.nan, np.inf)
@@ -177,14 +187,14 @@ class Monitor:
         if self.mostly(False, True):
             self.guard.disable()
             self.allowed = False
-        elif self.guard.enable(self.now) is None and not self.allowed:
+        elif self.source.enable(self.now) is None and not self.allowed:
             assert (abs(self.measured - self.measured.clip(self.lower, self.upper)) < 0.03).all()
             self.allowed = True
             self.sent = [(self.now, self.measured.clip(self.lower, self.upper))]
 
     def command(self):
         now = self.mostly(self.now, self.now, self.now, np.nan)
-        command = self.guard.command(now)
+        command = self.source.command(now)
         if command is None:
             assert not self.allowed or self.guard.fault
             self.faults += self.allowed
@@ -192,12 +202,9 @@ class Monitor:
             return
         assert self.allowed
         assert (abs(now - self.measured_at) <= self.TIMEOUT).all()
-        assert ((self.lower <= command) & (command <= self.upper)).all()
         then, before = self.sent[-1]
-        reach = self.SPEED * self.robot.velocity_limits * np.clip(now - then, 0, 0.1)
-        assert (abs(command - before) <= reach + 1e-12).all()
-        if not abs(now - self.filmed_at) <= self.TIMEOUT + 0.25:
-            assert (command == before).all()
+        command = self.judge(command, before, now, then)
+        assert ((self.lower <= command) & (command <= self.upper)).all()
         self.sent.append((now, command))
         since = self.measured_at.min() - 0.25
         lately = np.array([a for (_, a), (until, _) in pairwise(self.sent) if until >= since])
@@ -205,12 +212,82 @@ class Monitor:
         assert (self.measured <= lately.max(axis=0, initial=-np.inf) + self.MAX_ERROR).all()
         self.moves += (command != before).any()
 
+    def judge(self, command, before, now, then):
+        """Gives its angles."""
+        reach = self.SPEED * self.robot.velocity_limits * np.clip(now - then, 0, 0.1)
+        assert (abs(command - before) <= reach + 1e-12).all()
+        if not abs(now - self.filmed_at) <= self.TIMEOUT + 0.25:
+            assert (command == before).all()
+        return command
+
+    def run(self, count):
+        actions = [self.wait, self.observe, self.aim, self.command, self.switch]
+        for index in self.random.choice(5, count, p=[0.24, 0.24, 0.24, 0.24, 0.04]):
+            actions[index]()
+
+
+class BalanceMonitor(Monitor):
+    """The same for whole-body commands, with wild velocities and a pelvis that may be tipped."""
+
+    def __init__(self, robot, seed):
+        super().__init__(robot, seed)
+        self.source = GuardedBalance(robot, self.guard)
+
+    def observe(self):
+        if not self.allowed:  # Someone has stood it up again.
+            self.sent = []
+        super().observe()
+
+    def report(self, angles):
+        rates = self.random.normal(size=len(angles)) * self.mostly(0.5, 8, 8, 1e300, np.nan)
+        spin = self.random.normal(size=3) * self.mostly(0.1, 30, 30, 1e300, np.inf)
+        tipped = self.mostly(0.0, 0.2, 0.2, 2.5)
+        sole = self.robot.world_from_parts(pose(self.robot, angles).q)[SOLES][0, :3, :3]
+        pelvis = pin.Quaternion(pin.rpy.rpyToMatrix(0, tipped, 0) @ sole.T).coeffs().copy()
+        self.source.observe(Measurement(angles, rates, pelvis, spin), self.now)
+        if whole := np.isfinite([*angles, *rates, *spin]).all():
+            self.rates, self.tipped = rates, tipped
+        return np.full(len(angles), whole)
+
+    def judge(self, command, before, now, then):
+        speeds, (stiffness, damping) = (
+            self.SPEED * self.robot.velocity_limits,
+            self.robot.motor_gains,
+        )
+        assert self.tipped < 1
+        assert (abs(command.angles - before) <= speeds * TICK + 1e-12).all()
+        assert (abs(command.rates) <= speeds).all()
+        next_angles = command.angles + TICK * command.rates
+        assert ((self.lower - 1e-12 <= next_angles) & (next_angles <= self.upper + 1e-12)).all()
+        servo = stiffness * (command.angles - self.measured) + damping * (
+            command.rates - self.rates
+        )
+        for torques in (command.torques, command.torques + servo):
+            assert (abs(torques) <= self.robot.torque_limits + 1e-9).all()
+        return command.angles
+
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_inputs_get_a_command_past_a_limit_or_out_after_a_fault(g1, seed):
     monitor = Monitor(g1, seed)
-    actions = [monitor.wait, monitor.observe, monitor.aim, monitor.command, monitor.switch]
-    for index in monitor.random.choice(5, 4000, p=[0.24, 0.24, 0.24, 0.24, 0.04]):
-        actions[index]()
+    monitor.run(4000)
+    assert monitor.moves > 50
+    assert monitor.faults > 20
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # Of overflows.
+@pytest.mark.parametrize("sound", [True, False])
+@pytest.mark.parametrize("seed", range(2))
+def test_nor_with_balance_whatever_its_controller_gives(g1, seed, sound, monkeypatch):
+    monitor = BalanceMonitor(g1, seed)
+
+    def unsound(_, angles, measured):
+        command = monitor.random.normal(size=(3, len(angles))) * [[0.1], [30], [100]]
+        command[0] += measured.angles
+        return Command(*command * monitor.mostly(1, 10, 1e300, np.nan, [[]]))
+
+    if not sound:
+        monkeypatch.setattr(StandingController, "command", unsound)
+    monitor.run(4000)
     assert monitor.moves > 50
     assert monitor.faults > 20

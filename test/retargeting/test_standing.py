@@ -11,6 +11,7 @@ from hoi_estimation.model.skeleton import COORDINATE_NAMES
 from hoi_estimation.retargeting.control.arms import ArmHandover
 from hoi_estimation.retargeting.control.signals import Measurement
 from hoi_estimation.retargeting.control.standing import StandingController, stands
+from hoi_estimation.retargeting.guarded_balance import GuardedBalance
 from hoi_estimation.retargeting.on_the_spot import OnTheSpotRetargeter
 from hoi_estimation.retargeting.robot.humanoid import load_robot
 from hoi_estimation.retargeting.safety import CommandGuard
@@ -26,16 +27,20 @@ def at_rest(robot):
 def test_the_robot_does_a_deadlift_on_the_spot_through_pushes(name):
     robot = load_robot(name)
     retargeter, stand_in = OnTheSpotRetargeter(robot), StandIn(robot)
-    poses = [retargeter.push(estimate).q for estimate in acted.deadlift(3.0)]
-    controller, heights = StandingController(robot, stand_in.measured), []
+    poses = [retargeter.push(estimate) for estimate in acted.deadlift(3.0)]
+    guard, heights = CommandGuard(robot, ramp=0.1), []
+    balance = GuardedBalance(robot, guard)
+    balance.observe(stand_in.measured, 0.0)
+    assert balance.enable(0.0) is None
     for step in range(200):
-        pose = poses[min(step * len(poses) // 150, len(poses) - 1)]
-        stand_in.obey(controller.command(pose[7:], stand_in.measured))
+        guard.aim(poses[min(step * len(poses) // 150, len(poses) - 1)], step / 50)
+        balance.observe(stand_in.measured, step / 50)
+        stand_in.obey(balance.command(step / 50))
         if step % 50 == 20:
             stand_in.push(np.array([50.0 * (-1) ** (step // 50), 0, 0]))
         heights.append(stand_in.simulation.q[2])
     assert not stand_in.fallen
-    assert min(heights) == pytest.approx(min(q[2] for q in poses), abs=0.03)
+    assert min(heights) == pytest.approx(min(pose.q[2] for pose in poses), abs=0.03)
     assert min(heights) < heights[-1] - 0.1
 
 

@@ -22,12 +22,19 @@ _FEET, _CENTRE, _UPPER_BODY = 300.0, 100.0, 10.0
 leg's joint."""
 _UNEVEN, _TILTED = 0.03, np.radians(10)
 """In m and rad: soles that differ more in height, or are less flat, are not stood on."""
+_TOPPLED = np.radians(30)
+"""In rad: no torque at an ankle brings a robot back whose soles both tilt by more."""
 
 
 def stands(robot: Robot, measured: Measurement) -> bool:
     """Whether both soles are flat and level with each other, as far as the sensors can tell."""
     soles = robot.world_from_parts(measured.q)[SOLES]
     return bool(np.ptp(soles[:, 2, 3]) < _UNEVEN and soles[:, 2, 2].min() > np.cos(_TILTED))
+
+
+def topples(robot: Robot, measured: Measurement) -> bool:
+    """Whether neither sole is anywhere near flat."""
+    return not robot.world_from_parts(measured.q)[SOLES, 2, 2].max() > np.cos(_TOPPLED)
 
 
 class StandingController:
