@@ -8,6 +8,7 @@
   <arg name="tool_length" default="" description="The tool's length in m, or with its unit"/>
   <arg name="mass" default="" description="The person's mass in kg, or with its unit"/>
   <arg name="height" default="" description="The person's height in m, or with its unit"/>
+  <arg name="sex" default="" description="male or female: whose table of body segments to use"/>
   <arg name="person" default="" description="X,Y: follow whoever is at this pixel at the start"/>
   <arg name="config" default="$(find-pkg-share hoi_estimation)/config/settings.yaml"
        description="A settings file, as hoi estimate takes it"/>
@@ -94,6 +95,7 @@
     <param name="tool_length" value="$(var tool_length)" type="str"/>
     <param name="mass" value="$(var mass)" type="str"/>
     <param name="height" value="$(var height)" type="str"/>
+    <param name="sex" value="$(var sex)" type="str"/>
     <param name="person" value="$(var person)" type="str"/>
     <param name="rig_frame" value="$(var rig_frame)" type="str"/>
   </node>

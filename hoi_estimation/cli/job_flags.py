@@ -24,6 +24,7 @@ _PANELS: dict[str, dict[str, str | None]] = {
         "tool_length": "M",
         "mass": "KG",
         "height": "M",
+        "sex": "male|female",
         "person": "X,Y",
     },
     "Footage": {

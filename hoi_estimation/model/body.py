@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pinocchio as pin
 
+from hoi_estimation.model.anthropometry import Sex, links, usual_proportions
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.kinematics import Kinematics, PointSet
 from hoi_estimation.model.points import JOINT_POINTS, Point
@@ -35,6 +36,9 @@ def _scratch(kind: str, model: pin.Model) -> pin.Data:
 class Body:
     """The skeleton table, scaled to a height (m), a mass (kg) and a proportion for each of BONES.
 
+    `sex` chooses the links' inertias, and the proportions if none are given. None is the body of a
+    result that names no sex.
+
     `hinge_model` has the coordinates that are estimated, a *pose*. `ball_model` is the paper's
     tree of a free-flying pelvis and 23 ball joints, in which results are given.
     """
@@ -44,9 +48,12 @@ class Body:
         height: float = REFERENCE_HEIGHT,
         mass: float = 74.6,
         proportions: Floats | None = None,
+        sex: Sex | None = "mean",
     ) -> None:
-        self.height, self.mass = height, mass
-        self.proportions = np.ones(len(BONES)) if proportions is None else np.array(proportions)
+        self.height, self.mass, self.sex = height, mass, sex
+        if proportions is None:
+            proportions = usual_proportions(sex) if sex else np.ones(len(BONES))
+        self.proportions = np.array(proportions)
         self.hinge_model = self._build_hinge_model()
         self._link_ids = [self.hinge_model.getFrameId(name, pin.BODY) for name in JOINT_NAMES]
 
@@ -70,7 +77,7 @@ class Body:
 
     def inertia(self, joint: Joint) -> pin.Inertia:
         """The inertia of the link that a joint carries, in the joint's frame."""
-        link, scale = joint.link, self.scale(joint.link.bone)
+        link, scale = links(self.sex)[joint.name], self.scale(joint.link.bone)
         mass = link.mass * self.mass
         moments = mass * (scale * np.array(link.gyration)) ** 2
         return pin.Inertia(mass, scale * np.array(link.centre), np.diag(moments))

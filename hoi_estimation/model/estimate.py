@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.camera import Viewpoint
@@ -35,10 +36,12 @@ class Scene:
     camera_matrix: Floats
     world_from_camera: Floats
     """(4, 4). If the camera moves, an estimate has its own frame's, and a trajectory the first."""
+    sex: Sex | None = "mean"
+    """Whose table of segments the body has. None for a stored result that names no sex."""
 
     def body(self) -> Body:
         """The person's model."""
-        return Body(self.height, self.mass, self.proportions)
+        return Body(self.height, self.mass, self.proportions, self.sex)
 
 
 def _array(*shape: int, dtype: type = float, blank: float = np.nan) -> Any:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
+from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.deviations import Deviations
 from hoi_estimation.model.strict import Strict
 
@@ -43,6 +44,7 @@ class Settings(Strict):
     tool_length: float | None = Field(None, ge=0.1, le=5, description="The tool's length in m")
     mass: float = Field(74.6, ge=10, le=300, description="The person's mass in kg")
     height: float = Field(1.74, ge=0.8, le=2.5, description="The person's height in m")
+    sex: Sex = Field("mean", description="Whose table of segment masses and lengths to use")
     fps: float | None = Field(
         None, ge=1, le=2000, description="The rate of capture in Hz, where the file's own is wrong"
     )

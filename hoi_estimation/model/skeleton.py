@@ -1,7 +1,9 @@
 """The table that every model of the body is made from.
 
 At rest the person stands with the arms down, and every link's frame has x forward, y left and z up.
-Lengths, masses and radii of gyration are those of de Leva (1996) for men, at REFERENCE_HEIGHT.
+The lengths are the unit of a result's `proportions`, at REFERENCE_HEIGHT, so they never change.
+`anthropometry` gives the usual proportions and the links of women and of men. The links here divide
+its segments between the joints, and are the body of a result that names no sex.
 
 A ball joint turns about up to three anatomical axes, its hinges, in the order listed. Axes that no
 keypoint can see are left out. Equal angles on the two sides give mirrored poses.
@@ -18,7 +20,7 @@ GRAVITY = 9.81
 REFERENCE_HEIGHT = 1.74
 SIDES = ("left", "right")
 BONES = ("hips", "thigh", "shank", "foot", "trunk", "head", "shoulders", "upper_arm", "forearm")
-"""Groups of lengths. Each has a proportion, 1 in the table, that is fitted to the person."""
+"""Groups of lengths. Each has a proportion, a factor on the table, that is fitted to the person."""
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,18 @@
-"""The body as a URDF. `python -m hoi_estimation.model.urdf > urdf/human.urdf` renews the file."""
+"""The body as a URDF. `python -m hoi_estimation.model.urdf > urdf/human.urdf` renews the file.
 
+After the module's name, `male` or `female` gives that table's body in place of their mean.
+"""
+
+import argparse
 from collections.abc import Iterable
 from math import radians
+from typing import get_args
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 import pinocchio as pin
 
+from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.skeleton import JOINTS, Joint
@@ -85,4 +91,6 @@ def _add_joint(robot: Element, joint: Joint, parent: str, offset: Floats) -> Non
 
 
 if __name__ == "__main__":
-    print(human_urdf(Body()), end="")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sex", nargs="?", default="mean", choices=get_args(Sex))
+    print(human_urdf(Body(sex=parser.parse_args().sex)), end="")

@@ -20,6 +20,7 @@ from hoi_estimation.estimation.problem.unknowns import (
     VIEWPOINT,
     ZOOM,
 )
+from hoi_estimation.model.anthropometry import usual_proportions
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.camera import LEVEL, Camera, Viewpoint
@@ -80,7 +81,7 @@ class Setup:
         """The person with the scene's proportions; the last model, if that is near enough."""
         if last and np.abs(last.proportions - scene[PROPORTIONS]).max() < _SAME_PROPORTION:
             return last
-        return Body(self.settings.height, self.settings.mass, scene[PROPORTIONS])
+        return Body(self.settings.height, self.settings.mass, scene[PROPORTIONS], self.settings.sex)
 
     def world_from_camera(self, scene: Floats) -> Floats:
         """(4, 4), in the first frame. Unless a rig says otherwise, it is above the origin and looks
@@ -97,7 +98,7 @@ class Setup:
     def usual_scene(self) -> Floats:
         """The scene before a solve."""
         scene = np.zeros(SCENE_SIZE)
-        scene[PROPORTIONS] = 1
+        scene[PROPORTIONS] = usual_proportions(self.settings.sex)
         if self.camera.world_from_camera is None:
             scene[VIEWPOINT] = self.viewpoint.values if self.viewpoint else USUAL_VIEWPOINT
         scene[TOOL_LENGTH] = self.tool.length if self.tool else 0
@@ -141,4 +142,5 @@ class Setup:
             tool_length=float(scene[TOOL_LENGTH]),
             camera_matrix=matrix,
             world_from_camera=self.world_from_camera(scene),
+            sex=self.settings.sex,
         )

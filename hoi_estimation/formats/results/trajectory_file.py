@@ -2,10 +2,12 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import cast, get_args
 
 import numpy as np
 
 from hoi_estimation.formats.results.array_file import ArrayFile, save_arrays
+from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.contacts import CONTACT_NAMES, SUPPORT_NAMES
 from hoi_estimation.model.estimate import (
     ALL_ROW_NAMES,
@@ -33,7 +35,8 @@ def save_trajectory(path: Path, trajectory: Trajectory) -> None:
     """Write the file whole or not at all."""
     rows = {name: getattr(trajectory, name) for name in (*ALL_ROW_NAMES, "camera_path")}
     names = _NAMES | {"support_names": np.array(SUPPORT_NAMES, str)}
-    save_arrays(Path(path), FORMAT_VERSION, names | rows | asdict(trajectory.scene))
+    scene = {key: value for key, value in asdict(trajectory.scene).items() if value is not None}
+    save_arrays(Path(path), FORMAT_VERSION, names | rows | scene)
 
 
 def load_trajectory(path: Path | str) -> Trajectory:
@@ -79,6 +82,9 @@ def _read_supports(file: ArrayFile, key: str, rows: np.ndarray) -> np.ndarray:
 
 
 def _read_scene(file: ArrayFile) -> Scene:
+    sex = file.text("sex") if "sex" in file else None
+    if sex not in (None, *get_args(Sex)):
+        raise file.damaged(f"'sex' is {sex!r:.30} (valid: {', '.join(get_args(Sex))})")
     scene = Scene(
         mass=float(file.array("mass", ())),
         height=float(file.array("height", ())),
@@ -88,6 +94,7 @@ def _read_scene(file: ArrayFile) -> Scene:
         tool_length=float(file.array("tool_length", ())),
         camera_matrix=file.array("camera_matrix", (3, 3)),
         world_from_camera=file.array("world_from_camera", (4, 4)),
+        sex=cast(Sex | None, sex),
     )
     sizes = np.array([scene.mass, scene.height, *scene.proportions])
     if not (np.isfinite(sizes) & (sizes > 0)).all():

@@ -11,6 +11,7 @@ from hoi_estimation.errors import InputError
 from hoi_estimation.formats.results.summary_file import load_summary
 from hoi_estimation.formats.results.trajectory_file import load_trajectory, save_trajectory
 from hoi_estimation.model.estimate import ALL_ROW_NAMES
+from hoi_estimation.model.skeleton import JOINT_NAMES, JOINTS
 from made_jobs import exact_trajectory
 
 VERSION_1 = Path(__file__).parent / "result_version_1"
@@ -70,6 +71,18 @@ def test_a_result_of_version_1_opens_and_means_what_it_did():
     np.testing.assert_allclose(joints, trajectory.joint_positions, atol=1e-6)
 
 
+def test_the_body_is_rebuilt_with_the_table_that_made_the_result(tmp_path):
+    def shank_share(path):
+        body = load_trajectory(path).scene.body()
+        return body.inertia(JOINTS[JOINT_NAMES.index("left_knee")]).mass / body.mass
+
+    woman = replace(made(), scene=replace(made().scene, sex="female"))
+    save_trajectory(tmp_path / "woman.npz", woman)
+    assert shank_share(tmp_path / "woman.npz") == pytest.approx(0.0481, abs=1e-4)
+    save_trajectory(tmp_path / "old.npz", load_trajectory(VERSION_1))
+    assert shank_share(tmp_path / "old.npz") == shank_share(VERSION_1) == pytest.approx(0.0433)
+
+
 def test_keys_that_an_older_result_lacks_are_blank():
     trajectory = load_trajectory(VERSION_1)
     np.testing.assert_array_equal(trajectory.unconverged, np.zeros(5, bool), strict=True)
@@ -88,6 +101,7 @@ def test_keys_that_an_older_result_lacks_are_blank():
         ({"tracked": np.array(["a", "b", "c"])}, "valid: flags"),
         ({"unconverged": np.zeros(2, bool)}, r"valid: flags of shape \(3,\)"),
         ({"contact_names": np.array(["paw"])}, "valid: left_sole, right_sole"),
+        ({"sex": "f"}, "valid: male, female, mean"),
         ({"mass": -1.0}, "above zero"),
         ({"tool": np.array({"runs": "code"})}, "plain arrays"),
     ],
