@@ -84,7 +84,7 @@ def squat_stream(camera):
 
 
 def step_seen():
-    """The left foot steps 0.82 m ahead, while the recogniser says that it stays planted."""
+    """The left foot steps 0.8 m ahead, while the recogniser says that it stays planted."""
     poses = standing(len(FRAMES), pelvis_yaw=90)
     swing = np.interp(FRAMES / FINE, [0.5, 0.8], [-20, 35])
     poses[:, COORDINATE_NAMES.index("left_hip_flexion")] = np.radians(swing)
@@ -142,12 +142,12 @@ def test_a_fast_camera_costs_no_more_knots(monkeypatch):
 
 @pytest.mark.parametrize("camera", ["15 Hz", "30 Hz", "120 Hz", "60 Hz, a third lost"])
 def test_a_step_that_the_recogniser_missed_is_not_lost(camera):
-    assert step_length(stream(filmed(step_seen(), camera))[0]) == pytest.approx(0.82, abs=0.08)
+    assert step_length(stream(filmed(step_seen(), camera))[0]) == pytest.approx(0.8, abs=0.08)
 
 
 def test_a_missed_step_is_found_by_a_window_that_is_shorter_than_it():
     result, _ = stream(filmed(step_seen(), "30 Hz"), window=Window(length=7, step=4, lag=2))
-    assert step_length(result) == pytest.approx(0.82, abs=0.08)
+    assert step_length(result) == pytest.approx(0.8, abs=0.08)
 
 
 def doubted(poses, flying):
@@ -183,7 +183,7 @@ def test_footage_stored_at_twice_its_rate_streams_as_the_original():
 
 def test_a_clip_stored_at_twice_its_rate_keeps_its_step_and_its_grip():
     stepped = estimate(stored_twice(filmed(step_seen(), "15 Hz")))
-    assert step_length(stepped) == pytest.approx(0.82, abs=0.08)
+    assert step_length(stepped) == pytest.approx(0.8, abs=0.08)
     poses = standing(6)
     held = observe(poses, FEET, HANDS, bar_in_hands(poses), certainty=0.95, rate=15)
     result = estimate(stored_twice(held), tool="barbell")
