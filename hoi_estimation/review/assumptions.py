@@ -98,10 +98,10 @@ def viewpoint_sentences(viewpoint: Viewpoint, trajectory: Trajectory) -> Iterato
 
 
 def stream_sentences(trajectory: Trajectory) -> Iterator[str]:
-    """What a whole clip would give better: a stream does not measure a walk along the view."""
+    """What a whole clip would give better: a stream learns a walk along the view as it goes."""
     along_view = trajectory.pose[trajectory.valid, :3] @ trajectory.scene.world_from_camera[:3, 2]
     if (depth := np.ptp(along_view)) > 2 * _SHORT_WAY:
         yield (
-            f"The person moves {depth:.1f} m in depth, which a stream can make a third too short, "
-            "with or without --camera. To measure it, leave out --online."
+            f"The person moves {depth:.1f} m in depth. A stream needs a few steps to measure a "
+            "walk that way, and makes a jump too short. For all of it, leave out --online."
         )

@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from estimation.staged import BODY, CAMERA, FEET, RATE, force, observe, squatting
 from hoi_estimation.estimation.clip import estimate_clip
+from hoi_estimation.estimation.stream import window
 from hoi_estimation.model.camera import LEVEL, project, tilt_of, turn_towards
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.points import MARKERS
@@ -121,3 +122,27 @@ def test_a_walk_towards_a_long_lens_has_its_length_though_the_detector_flattens_
     assert speeds[0] == pytest.approx(speeds[1], rel=0.1)
     assert result.scene.camera_matrix[0, 0] == pytest.approx(2.5 * 640, rel=0.15)
     assert "distances and speeds may be" in said
+
+
+def test_a_stream_lengthens_the_strides_that_the_detector_flattens():
+    motion = walk(np.random.default_rng(0), BODY, 4)
+    poses = motion.poses
+    pose = looking_at(poses[:, :3].mean(axis=0), 5.5, 150, 3, 0)
+    observations = [
+        replace(seen, contacts=replace(seen.contacts, fixed=fixed.astype(float)))
+        for seen, fixed in zip(filmed(poses, pose, depth_seen=0.5), motion.fixed, strict=True)
+    ]
+    result = solve(observations, estimate_stream)[0]
+    ways = [np.linalg.norm(p[-1, :2] - p[0, :2]) for p in (result.pose, poses)]
+    assert ways[0] == pytest.approx(ways[1], rel=0.1)
+    assert result.scene.camera_matrix[0, 0] == pytest.approx(1.1 * 640, rel=0.2)
+
+
+def test_a_stream_does_not_take_someone_who_only_seems_to_grow_for_a_walker(monkeypatch):
+    gains, observations = [], filmed(squatting(30), squat_camera(3, 0))
+    monkeypatch.setattr(window, "lengthened", lambda evidence, gain: gains.append(gain) or evidence)
+    for seen in observations:
+        pixels = seen.keypoints.pixels
+        pixels += 0.1 * seen.time * (pixels - pixels[:, 1].max())
+    solve(observations, estimate_stream)
+    assert len(gains) > 5 and set(gains) == {1}

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pinocchio as pin
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
@@ -53,9 +54,34 @@ _SMOOTHING = 0.3
 """In s: a Gaussian this wide takes each step's ripple out of speed and size."""
 
 
+class Trail(NamedTuple):
+    """The way that the person has gone, from a still camera: in depth, across the view and up."""
+
+    time: Floats
+    pelvis: Floats
+    """(T, 3), in m."""
+    ankles: Floats
+    """(T, 2, 3)."""
+    by_size: Floats
+    """(T,): the pelvis's depth by the person's size in the picture, had the zoom been zero."""
+
+    @classmethod
+    def of(cls, knots: Knots, shift: Floats | float = 0.0) -> "Trail":
+        """As solved, and moved by `shift` in the world. Some frame must show the person."""
+        camera = knots.cameras.poses[0]
+        heading = np.arctan2(camera[1, 2], camera[0, 2])
+        axes, origin = pin.rpy.rpyToMatrix(0.0, 0.0, heading), camera[:3, 3] * [1, 1, 0]
+        pelvis = knots.unknowns.configurations[1:-1, POSITION] - origin
+        ankles = knots.points(MARKER_POINTS, knots.now)[:, keypoint_pair("ankle")] - origin
+        by_size = pelvis @ axes[:, 0] * _too_large(knots) / np.exp(knots.unknowns.scene[ZOOM])
+        return cls(knots.evidence.time, (pelvis + shift) @ axes, (ankles + shift) @ axes, by_size)
+
+
 class Step(NamedTuple):
     """From one moment at which the ankles pass each other to the next."""
 
+    start: float
+    """In s, as is `duration`."""
     duration: float
     across: float
     """In m, as is `deep`."""
@@ -65,28 +91,33 @@ class Step(NamedTuple):
     """The logarithm of the change in that size, without its sign."""
 
 
+def shows_steps(knots: Knots) -> bool:
+    """Whether the camera is still, and so level that the picture does not show a step's depth."""
+    evidence, pitch = knots.evidence, knots.unknowns.scene[PITCH]
+    return evidence.tracked.sum() >= 3 and not evidence.camera_moved.any() and abs(pitch) <= _STEEP
+
+
 def steps_of(knots: Knots) -> list[Step]:
+    """The `steps_along` their trail."""
+    return steps_along(Trail.of(knots), knots.setup.stature) if shows_steps(knots) else []
+
+
+def steps_along(trail: Trail, stature: float) -> list[Step]:
     """The regular steps on level ground, if they lead in depth."""
-    evidence, scene = knots.evidence, knots.unknowns.scene
-    if evidence.tracked.sum() < 3 or evidence.camera_moved.any() or abs(scene[PITCH]) > _STEEP:
-        return []
-    time, pelvis = evidence.time, knots.unknowns.configurations[1:-1, POSITION]
-    heading = _smooth(np.gradient(pelvis[:, :2], time, axis=0), knots)
-    left, right = knots.points(MARKER_POINTS, knots.now)[:, keypoint_pair("ankle")].swapaxes(0, 1)
-    lead = ((left - right)[:, :2] * heading).sum(axis=1)
+    time, pelvis = trail.time, trail.pelvis
+    heading = _smooth(np.gradient(pelvis, time, axis=0), time)
+    lead = ((trail.ankles[:, 0] - trail.ankles[:, 1]) * heading)[:, :2].sum(axis=1)
     before = np.flatnonzero(lead[:-1] * lead[1:] < 0)
     passings = time[before] + np.diff(time)[before] * lead[before] / -np.diff(lead)[before]
 
     depth, across, rise = (np.diff(np.interp(passings, time, values)) for values in pelvis.T)
     durations = np.diff(passings)
     regular = (durations > _GAIT.durations[0]) & (durations < _GAIT.durations[1])
-    regular &= np.hypot(depth, across) > _GAIT.least_length * knots.setup.stature
+    regular &= np.hypot(depth, across) > _GAIT.least_length * stature
     regular &= np.abs(rise) < _GAIT.most_rise
-    if not regular.any():
-        return []
-    distances = np.interp(passings, time, _depths_by_size(knots))
+    distances = np.interp(passings, time, trail.by_size)
     deep = np.abs(np.diff(distances))
-    rows = np.column_stack([durations, across, deep / np.exp(scene[ZOOM]), deep / distances[1:]])
+    rows = np.column_stack([passings[:-1], durations, across, deep, deep / distances[1:]])
     steps = [Step(*row) for row in rows[regular]]
     return steps if sum(step.growth for step in steps) > _LEAST_GROWTH else []
 
@@ -98,7 +129,7 @@ def zoom_of(steps: Sequence[Step], stature: float) -> tuple[float, float] | None
     """
     if not steps:
         return None
-    duration, across, deep, growth = np.abs(steps).mean(axis=0)
+    _, duration, across, deep, growth = np.abs(steps).mean(axis=0)
     # Lengths scale with the stature, and a pendulum's period with its root.
     length = _GAIT.walk_ratio * stature**1.5 / duration
     in_depth = 1 - (across / length) ** 2
@@ -116,15 +147,15 @@ def stretched(knots: Knots, zoom: float) -> Knots:
         return knots
     places = knots.unknowns.configurations[:, :2]
     velocity = knots.apply(knots.backward, places)
-    lacking = _depths_by_size(knots) * np.exp(zoom - knots.unknowns.scene[ZOOM]) - places[1:-1, 0]
+    lacking = Trail.of(knots).by_size * np.exp(zoom) - places[1:-1, 0]
     speed = velocity[:, 0] + np.gradient(lacking, knots.evidence.time)
-    walking = np.linalg.norm(_smooth(velocity, knots), axis=1) > _GAIT.least_speed
+    walking = np.linalg.norm(_smooth(velocity, knots.evidence.time), axis=1) > _GAIT.least_speed
     speed_in_depth = np.where(walking, speed, np.nan)
     return replace(knots, evidence=replace(knots.evidence, speed_in_depth=speed_in_depth))
 
 
-def _depths_by_size(knots: Knots) -> Floats:
-    """(T,): the pelvis's x at which the body would be as large as the keypoints, smoothed."""
+def _too_large(knots: Knots) -> Floats:
+    """(T,): the body's size in the picture over that of the keypoints, smoothed."""
     evidence, seen = knots.evidence, knots.evidence.tracked
     points = knots.cameras.seen(knots.points(MARKER_POINTS, knots.now))[seen]
     # Only heights in the picture count: a stride changes the width.
@@ -133,8 +164,7 @@ def _depths_by_size(knots: Knots) -> Floats:
     heights -= np.average(heights, 1, weights)[:, None]
     too_large = (weights * heights**2).sum(axis=1) + 1e-12
     too_large /= np.abs((weights * heights * evidence.keypoints[seen, :, 1]).sum(axis=1)) + 1e-12
-    misfit = _trend(evidence.time[seen], too_large.clip(*_SIZE_MISFIT), evidence.time)
-    return knots.unknowns.configurations[1:-1, 0] * misfit
+    return _trend(evidence.time[seen], too_large.clip(*_SIZE_MISFIT), evidence.time)
 
 
 def _trend(time: Floats, values: Floats, wanted: Floats) -> Floats:
@@ -148,6 +178,6 @@ def _trend(time: Floats, values: Floats, wanted: Floats) -> Floats:
     return weights @ values - slopes * middle
 
 
-def _smooth(values: Floats, knots: Knots) -> Floats:
-    width = _SMOOTHING / np.median(knots.evidence.step)
+def _smooth(values: Floats, time: Floats) -> Floats:
+    width = _SMOOTHING / np.median(np.diff(time))
     return gaussian_filter1d(values, width, axis=0, mode="reflect")

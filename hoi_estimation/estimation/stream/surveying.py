@@ -1,10 +1,11 @@
 """The camera's viewpoint in a stream, which settles as the person is seen for longer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from hoi_estimation.estimation.guesses.walk import Step
 from hoi_estimation.estimation.problem.evidence import Evidence
 from hoi_estimation.estimation.problem.setup import Setup
 from hoi_estimation.estimation.solver.solve import Solution
@@ -18,6 +19,10 @@ _INTERVALS = (0.3, 3.0)
 """In s, between two surveys of the body: at the start, and once half the stream's age is more."""
 _FASTEST = np.array([0.2, 0.2, 0.5])
 """In rad/s, rad/s and 1/s: how fast pitch, roll and zoom are revised, so that nothing jumps."""
+_ZOOM_HOLD = 0.005
+"""The deviation with which the zoom is held. Frame after frame, flat poses pull it towards wide."""
+_MOST_STEPS = 50
+"""That are remembered. More would tell the lens no better."""
 
 
 class Surveyor:
@@ -30,6 +35,18 @@ class Surveyor:
     def see(self, observation: Observation) -> None:
         """Take what a frame's picture tells of the camera."""
         self._survey = self._survey.with_pictures([observation])
+
+    def see_steps(self, steps: Sequence[Step]) -> None:
+        """Take what the latest steps tell of the lens. Some of them may be known already."""
+        known = self._survey.steps
+        after = known[-1].start + known[-1].duration / 2 if known else -np.inf
+        if new := [step for step in steps if step.start > after]:
+            self._survey = replace(self._survey, steps=(*known, *new)[-_MOST_STEPS:])
+
+    @property
+    def magnifier(self) -> float:
+        """That of the viewpoint which the windows are on their way to."""
+        return self._survey.held.magnifier
 
     def solve_first(self, stages: Stages, gather: Callable[[Setup], Evidence]) -> Solution:
         """A motion's first window. The stream's very first is solved again if it shows quite
@@ -58,11 +75,11 @@ class Surveyor:
         most, self._revised = _FASTEST * (time - self._revised), time
         wanted = self._survey.viewpoint
         values = np.clip(wanted.values, present.values - most, present.values + most)
-        return stages.holding(replace(wanted, values=values))
+        hold = np.minimum(wanted.hold, [np.inf, np.inf, _ZOOM_HOLD])
+        return stages.holding(replace(wanted, values=values, hold=hold))
 
     def _survey_body(self, solution: Solution) -> None:
         knots, time = solution.knots, solution.knots.evidence.time[-1]
         arrival = solution.arrival_after(len(knots)).of_scene()
-        # A window is too short to show a step, so the walk is not asked about the zoom.
         self._survey = self._survey.with_body(arrival, knots.setup)
         self._due = time + np.clip((time - self._start) / 2, *_INTERVALS)

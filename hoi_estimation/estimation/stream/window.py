@@ -8,6 +8,7 @@ from hoi_estimation.estimation.clip import longest_step
 from hoi_estimation.estimation.guesses import contact_states
 from hoi_estimation.estimation.guesses.belt import BeltWatch
 from hoi_estimation.estimation.guesses.contact_rules import BODY_RULES
+from hoi_estimation.estimation.guesses.strides import lengthened
 from hoi_estimation.estimation.problem.evidence import Evidence
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.setup import Setup
@@ -19,6 +20,7 @@ from hoi_estimation.estimation.stream.horizon import Horizon
 from hoi_estimation.estimation.stream.interpolation import FrameInterpolator
 from hoi_estimation.estimation.stream.pooling import FramePool, pooled
 from hoi_estimation.estimation.stream.surveying import Surveyor
+from hoi_estimation.estimation.stream.walking import WalkWatch
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.estimate import Estimate
@@ -61,7 +63,7 @@ class WindowEstimator:
         """Forget all frames."""
         self._solution: Solution | None = None
         self._pool, self._interpolator = FramePool(), FrameInterpolator()
-        self._belt = BeltWatch(self._setup)
+        self._belt, self._walk = BeltWatch(self._setup), WalkWatch()
         self._frames: list[Observation] = []
         """One for each knot: those in the last solution, then those that wait for the next."""
         self._past_misfit: Floats = np.zeros((0, len(SIDES)))
@@ -122,13 +124,14 @@ class WindowEstimator:
     def _evidence(self, setup: Setup, previous_time: float | None = None) -> Evidence:
         evidence = Evidence.gather(self._frames, setup, previous_time)
         evidence.belt_pace[:] = self._belt.running
-        return evidence
+        return lengthened(evidence, self._walk.gain)
 
     def _horizon(self) -> Horizon:
         return Horizon.at_rate(self._window, [frame.time for frame in self._frames])
 
     def _advance(self, lag: int, hurry: bool = False) -> list[Estimate]:
         """Solve with the knots that wait, and report all but the latest `lag`."""
+        revision = np.zeros(3)
         if self._solution is None:
             self._solution = self._surveyor.solve_first(self._stages, self._evidence)
             if self._stages is self._afresh:
@@ -136,7 +139,10 @@ class WindowEstimator:
         elif len(self._frames) > len(self._solution.objective):
             before = _footing(self._solution.knots, self._reported - 1)
             self._solution = self._slide(self._solution, 1 if hurry else self._window.iterations)
-            self._drift += before - _footing(self._solution.knots, self._reported - 1)
+            revision = before - _footing(self._solution.knots, self._reported - 1)
+            self._drift += revision
+        self._walk.push(self._solution.knots, revision, self._surveyor.magnifier)
+        self._surveyor.see_steps(self._walk.steps)
         first, self._reported = self._reported, len(self._frames) - lag
         of_knots = self._report(self._solution.knots, first, self._reported)
         return [estimate for knot in of_knots for estimate in self._interpolator.push(knot)]
