@@ -10,6 +10,7 @@ from torch import Tensor, nn
 from torch.nn.utils.rnn import pad_sequence
 
 from hoi_estimation.perception.encoder import FAST_TYPE
+from training.muon import Muon
 
 Draw = Callable[[Generator, int], Sequence[np.ndarray]]
 """Makes the arrays of a random sample, of at most that many steps."""
@@ -67,6 +68,6 @@ def _optimisers(network: nn.Module) -> list[torch.optim.Optimizer]:
     matrices = [p for p in network.parameters() if p.ndim == 2]
     others = [p for p in network.parameters() if p.ndim != 2]
     return [
-        torch.optim.Muon(matrices, momentum=0.9, ns_steps=4, adjust_lr_fn="match_rms_adamw"),
+        Muon(matrices),
         torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.1, fused=True),
     ]
