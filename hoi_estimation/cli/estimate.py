@@ -44,6 +44,7 @@ def _report(summary: Summary, output: Path) -> None:
     terminal = console()
     for label, style, lines in (
         ("Assumed", "cyan", summary.assumptions),
+        ("Blow", "magenta", [blow.sentence() for blow in summary.blows]),
         ("Warning", "bold yellow", summary.warnings),
         ("Note", "cyan", summary.notes),
     ):

@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from hoi_estimation.display.palette import SLATE, TOOL, Colour, mix, side_colour
-from hoi_estimation.formats.config.tool_file import KINDS, usual_tool
+from hoi_estimation.formats.config.tool_file import kind_in
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.box import box_edges
 from hoi_estimation.model.contacts import CONTACT_NAMES
 from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.points import JOINT_POINTS, Point
@@ -53,6 +54,8 @@ _DOTS = [1.6 if end == "crown" else 1.1 * end.endswith(_MARKED) for _, end, _, _
 _SHAFT_PIECES, _SHAFT_RADIUS, _KNOB_RADIUS = 4, 0.018, 0.06
 """The tool is drawn in pieces, so that each can be in front of or behind the body by itself. Its
 head has a knob, or both ends if they are alike. Radii are in m."""
+_KNOB_SHARE, _EDGE_RADIUS = 0.11, 0.012
+"""A short tool's knob over its length; and in m, of the edges that outline a box."""
 
 
 @dataclass(frozen=True)
@@ -80,24 +83,30 @@ class FigureMaker:
     def __init__(self, scene: Scene) -> None:
         self._body = scene.body()
         self._radii = _RADII * scene.height / REFERENCE_HEIGHT
-        symmetric = scene.tool in KINDS and usual_tool(scene.tool).symmetric
-        self._knobs = [0, -1] if symmetric else [-1]
+        self._kind, self._box_length = kind_in(scene), scene.tool_length
+
+    def _tool_pieces(self, ends: Floats) -> list[tuple[Floats, float, float]]:
+        """Each piece's (2, 3) ends, its radius, and its mark in a thin drawing."""
+        if self._kind and self._kind.is_box:
+            return [(edge, _EDGE_RADIUS, 0.0) for edge in box_edges(ends, self._box_length)]
+        cuts = np.linspace(ends[0], ends[1], _SHAFT_PIECES + 1)
+        knobs = cuts[[0, -1] if self._kind and self._kind.symmetric else [-1]]
+        radius = min(_KNOB_RADIUS, _KNOB_SHARE * float(np.linalg.norm(ends[1] - ends[0])))
+        shaft = [(np.array(pair), _SHAFT_RADIUS, 0.0) for pair in pairwise(cuts)]
+        return shaft + [(np.array([knob, knob]), radius, 2.2) for knob in knobs]
 
     def figure(self, estimate: Estimate) -> Figure:
         """The figure of a valid estimate. A bridged one is grey."""
         ends = self._body.positions(estimate.pose[None], _ENDS).reshape(len(_BONES), 2, 3)
         radii, dots, colours = self._radii, _DOTS, [side_colour(end) for _, end, _, _ in _BONES]
         if np.isfinite(estimate.tool_endpoints).all():
-            handle, head = estimate.tool_endpoints
-            cuts = np.linspace(handle, head, _SHAFT_PIECES + 1)
-            pieces = [(pair, _SHAFT_RADIUS, 0.0) for pair in pairwise(cuts)]
-            pieces += [((knob, knob), _KNOB_RADIUS, 2.2) for knob in cuts[self._knobs]]
+            pieces = self._tool_pieces(estimate.tool_endpoints)
             ends = np.vstack([ends, [pair for pair, _, _ in pieces]])
             radii = np.vstack([radii, [(radius, radius) for _, radius, _ in pieces]])
             dots, colours = dots + [dot for *_, dot in pieces], colours + [TOOL] * len(pieces)
         if not estimate.tracked:
             colours = [mix(colour, SLATE, 0.75) for colour in colours]
-        resting = estimate.tool_ground_forces[:, 2] > 0
+        resting = np.nan_to_num(estimate.tool_ground_forces).any(axis=1)
         touching = np.flatnonzero(np.append(estimate.contact_states, resting))
         forces = np.vstack([estimate.contact_wrenches[:, :3], estimate.tool_ground_forces])
         forces = np.nan_to_num(forces[touching])

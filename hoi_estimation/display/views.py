@@ -17,7 +17,9 @@ from hoi_estimation.display.palette import (
     mix,
     side_colour,
 )
+from hoi_estimation.formats.config.tool_file import has_box
 from hoi_estimation.model.arrays import Floats, Image
+from hoi_estimation.model.box import box_edges
 from hoi_estimation.model.camera import Camera, project
 from hoi_estimation.model.estimate import Scene, Trajectory
 from hoi_estimation.model.series import interpolate
@@ -34,6 +36,9 @@ _FOOTPRINT_LIFE, _PLATE_THICKNESS = 4.0, 0.025
 """In s: how long a foothold takes to fade once the foot has left. In m: of a raised one's plate."""
 _STEP_TIME = 0.5
 """In s: the travel of so long counts like the width of the body."""
+_WITHIN_REACH, _MARGIN, _LEAST_ZOOM = 1.5, 0.04, 0.25
+"""In m from the pelvis: a tool that the view keeps in frame though no hand holds it; the room that
+is left beside it, over the view's height; and the most that the view shrinks for that."""
 _SUNK = -0.1
 """In m: someone who stands lower than this casts no shadow on the ground."""
 
@@ -109,6 +114,7 @@ class SideView:
         right = np.array([np.sin(yaw), -np.cos(yaw), 0.0])
         self._world_from_view = np.eye(4)
         self._world_from_view[:3, :3] = np.column_stack([right, np.cross(forward, right), forward])
+        self._matrix[:2, :2] *= self._zoom_to_fit(trajectory, size)
         self._backdrop = self._paint_backdrop(size)
 
     def draw(self, index: int, figure: Figure | None) -> Image:
@@ -126,6 +132,26 @@ class SideView:
             self._draw_figure(image, figure)
             self._draw_loads(image, figure)
         return image
+
+    def _zoom_to_fit(self, trajectory: Trajectory, size: tuple[int, int]) -> float:
+        """The factor, of at most 1, on the focal length that keeps the whole tool in view.
+
+        A tool that lies far from the person may leave it.
+        """
+        ends = trajectory.tool_endpoints
+        gaps = np.linalg.norm(ends - trajectory.joint_positions[:, PELVIS, None], axis=2)
+        near = trajectory.contact_on_tool.any(axis=1) | (gaps.min(axis=1) < _WITHIN_REACH)
+        shown = near & np.isfinite(gaps).all(axis=1)
+        if not shown.any():
+            return 1.0
+        points = ends[shown]
+        if has_box(trajectory.scene):
+            edges = [box_edges(pair, trajectory.scene.tool_length) for pair in points]
+            points = np.reshape(edges, (len(points), -1, 3))
+        self._aim(np.zeros(3))
+        offsets = np.abs(self._pixels(points - self._path[shown, None]) - self._matrix[:2, 2])
+        room = np.array(size) / 2 - _MARGIN * size[1]
+        return float(np.clip((room / offsets.max(axis=(0, 1))).min(), _LEAST_ZOOM, 1))
 
     def _aim(self, place: Floats) -> None:
         """Look at a place under the person, from the same direction as ever."""

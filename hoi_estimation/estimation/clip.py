@@ -15,6 +15,7 @@ from hoi_estimation.estimation.problem.unknowns import ZOOM
 from hoi_estimation.estimation.report import choose_origin, report
 from hoi_estimation.estimation.solver.solve import Callbacks, Solution, finish
 from hoi_estimation.estimation.stages import Stages
+from hoi_estimation.estimation.standing_box import with_standing_box
 from hoi_estimation.estimation.survey import ROUNDS, Survey
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.estimate import Estimate
@@ -63,7 +64,8 @@ def estimate_clip(
             progress(count)
     progress(len(observations) - len(solved))
     scene = solved[spans[0].start].scene if spans else setup.describe(stages.scene)
-    return [solved.get(t) or Estimate(scene=scene, time=o.time) for t, o in enumerate(observations)]
+    rows = [solved.get(t) or Estimate(scene=scene, time=o.time) for t, o in enumerate(observations)]
+    return with_standing_box(rows) if tool and tool.is_box else rows
 
 
 def _spans(observations: Sequence[Observation], max_gap: float) -> list[slice]:

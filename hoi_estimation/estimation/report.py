@@ -12,6 +12,7 @@ from hoi_estimation.estimation.problem.supports import (
     TOOL_ENDS,
 )
 from hoi_estimation.estimation.problem.unknowns import POSE
+from hoi_estimation.estimation.terms.box import box_endpoints, box_residual_wrench
 from hoi_estimation.estimation.terms.tool_dynamics import tool_residual_wrench
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.contacts import CONTACT_ROWS, SUPPORT_ROWS
@@ -62,10 +63,14 @@ def report(
         "residual_wrench": residual,
         "ground_velocity": knots.ground_velocity[frames],
     }
-    if knots.setup.tool:
+    if knots.setup.stick:
         rows["tool_endpoints"] = knots.ends[1:-1][frames] + shift
         rows["tool_ground_forces"] = at_points[:, TOOL_ENDS, :3]
         rows["tool_residual_wrench"] = tool_residual_wrench(knots)[frames]
+    elif knots.setup.tool:
+        rows["tool_endpoints"] = box_endpoints(knots)[frames] + shift
+        rows["tool_ground_forces"] = at_points[:, TOOL_ENDS, :3]
+        rows["tool_residual_wrench"] = box_residual_wrench(knots)[frames]
     scene = replace(knots.setup.describe(knots.unknowns.scene), proportions=knots.body.proportions)
     cameras = knots.cameras.poses.copy()
     cameras[:, :3, 3] -= origin

@@ -45,12 +45,14 @@ _USUAL_DISTANCE = 10.0
 
 def motion_terms(setup: Setup) -> Terms:
     """Those of stage 1."""
-    return terms.PERSON_MOTION + (terms.TOOL_MOTION if setup.tool else ())
+    of_tool = terms.TOOL_MOTION if setup.stick else terms.BOX_MOTION
+    return terms.PERSON_MOTION + (of_tool if setup.tool else ())
 
 
 def force_terms(setup: Setup) -> Terms:
     """Those of stage 2. Stage 3 has both."""
-    return terms.PERSON_FORCES + (terms.TOOL_FORCES if setup.tool else ())
+    of_tool = terms.TOOL_FORCES if setup.stick else terms.BOX_FORCES
+    return terms.PERSON_FORCES + (of_tool if setup.tool else ())
 
 
 @dataclass(frozen=True)
@@ -185,7 +187,7 @@ class Stages:
 
         person = solve(of_person, iterations, _FAR, self.callbacks, _MOTION_TOLERANCE)
         person = replace(person, knots=levelled(person.knots, settled, self._anchored))
-        if not self.setup.tool:
+        if not self.setup.stick:
             return person
         solved, tries = len(self.overlap) + 1 if self.overlap else 0, []
         for tool in guess_tool(person.knots):

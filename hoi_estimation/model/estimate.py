@@ -12,6 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.arrays import Flags, Floats
+from hoi_estimation.model.blow import Blow
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.camera import Viewpoint
 from hoi_estimation.model.contacts import CONTACT_NAMES, SUPPORT_NAMES
@@ -75,7 +76,7 @@ class _Motion:
     tool_endpoints: Floats = _array(2, 3)
     """Handle end, then head."""
     tool_ground_forces: Floats = _array(2, 3)
-    """Of the ground on each end of the tool."""
+    """On each end of the tool: of the ground, or of what else it strikes or lies on."""
     tool_residual_wrench: Floats = _array(6)
     """Force, then moment about its centre of mass, that the tool would need beyond those of hands,
     neck and ground, in world axes. NaN with no tool, and while it is taken to lie on a rack, whose
@@ -129,6 +130,8 @@ class Trajectory(_Motion):
     camera_moved: Flags = _array(dtype=bool)
     camera_path: Floats = _array(0, 4, 4)
     """(T, 4, 4): `world_from_camera` in each frame. By default, the scene's throughout."""
+    blows: tuple[Blow, ...] | None = None
+    """None if they were not looked for."""
 
     def __post_init__(self) -> None:
         """An optional array that was left out is one blank row: repeat it for every frame."""
@@ -144,7 +147,9 @@ class Trajectory(_Motion):
     @classmethod
     def stack(cls, estimates: Sequence[Estimate]) -> "Trajectory":
         """Join frames, with the scene as it was last known."""
-        rows = {name: np.array([getattr(e, name) for e in estimates]) for name in ALL_ROW_NAMES}
+        rows: dict[str, Any] = {
+            name: np.array([getattr(e, name) for e in estimates]) for name in ALL_ROW_NAMES
+        }
         rows["time"] = rows["time"] - rows["time"][0]
         last = next((e for e in reversed(estimates) if e.valid), estimates[-1])
         solved = [t for t, estimate in enumerate(estimates) if estimate.valid]
@@ -168,12 +173,16 @@ class Trajectory(_Motion):
         steps = np.diff(self.time, prepend=self.time[0]).clip(0)
         shift = -np.cumsum(belt * steps[:, None], axis=0)
         points = ("joint_positions", "contact_positions", "support_positions", "tool_endpoints")
-        rows = {name: getattr(self, name) + shift[:, None] for name in points}
+        rows: dict[str, Any] = {name: getattr(self, name) + shift[:, None] for name in points}
         rows |= {name: getattr(self, name).copy() for name in ("pose", "q", "v", "camera_path")}
         for place in (rows["pose"][:, :3], rows["q"][:, :3], rows["camera_path"][:, :3, 3]):
             place += shift
         rows["v"][valid, :3] -= Rotation.from_quat(self.q[valid, 3:7]).inv().apply(belt[valid])
         moved = self.camera_moved | shift.any(axis=1)
+        if self.blows:
+            frames = np.abs(self.time - [[blow.time] for blow in self.blows]).argmin(axis=1)
+            pairs = zip(self.blows, shift[frames], strict=True)
+            rows["blows"] = tuple(replace(blow, position=blow.position + by) for blow, by in pairs)
         return replace(self, ground_velocity=np.zeros_like(belt), camera_moved=moved, **rows)
 
     def __len__(self) -> int:

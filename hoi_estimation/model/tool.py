@@ -1,4 +1,4 @@
-"""A tool: a rigid stick from its handle end to its head."""
+"""A tool: a rigid stick from its handle end to its head, or a compact load such as a box."""
 
 from typing import Literal
 
@@ -11,6 +11,7 @@ class Tool(Strict):
     """A kind of tool, as in its YAML file. Places are shares of the length from the handle end."""
 
     name: str = Field(min_length=1, max_length=64)
+    shape: Literal["stick", "box"] = Field("stick", description="A box has only a mass and a size")
     mass: float = Field(ge=0.05, le=600, description="Mass in kg")
     length: float = Field(ge=0.1, le=5, description="Usual length in m")
     min_length: float = Field(ge=0.1, le=5, description="Least length in m")
@@ -27,6 +28,11 @@ class Tool(Strict):
     end_radii: tuple[float, float] = Field(
         (0.02, 0.02), description="Height in m of the handle end and the head when on the ground"
     )
+
+    @property
+    def is_box(self) -> bool:
+        """Whether it is carried close in the hands, and has no ends of its own."""
+        return self.shape == "box"
 
     @model_validator(mode="after")
     def _check_ranges(self) -> "Tool":

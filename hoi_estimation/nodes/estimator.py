@@ -17,6 +17,7 @@ from hoi_estimation.model.estimate import Estimate
 from hoi_estimation.model.mount import Mount
 from hoi_estimation.model.observation import CameraMotion, Endpoints, Observation
 from hoi_estimation.model.settings import Settings
+from hoi_estimation.nodes.messages.blow_topic import BlowTopic
 from hoi_estimation.nodes.messages.camera_messages import from_edges
 from hoi_estimation.nodes.messages.conversion import from_contacts, from_endpoints, from_keypoints
 from hoi_estimation.nodes.messages.estimate_topics import EstimateTopics
@@ -71,6 +72,7 @@ class Estimator(Stage[EstimatorOptions]):
         self._residual = np.full(6, np.nan)
         """The newest estimate's residual wrench: force, then moment."""
         self._topics = EstimateTopics(self)
+        self._blows = BlowTopic(self, self._tool)
         self._pace = Pace()
         inputs = {"keypoints": msg.Keypoints, "contacts": msg.Contacts}
         if self._tool:
@@ -100,6 +102,7 @@ class Estimator(Stage[EstimatorOptions]):
     def flush(self) -> None:
         if self._window:
             self._advance(self._window.flush)
+        self._blows.flush()
 
     def measurements(self) -> dict[str, str]:
         force, moment = np.linalg.norm(self._residual.reshape(2, 3), axis=1)
@@ -172,6 +175,7 @@ class Estimator(Stage[EstimatorOptions]):
             self._warnings = self._warnings_of(estimate)
             image = self.answer(estimate.time)
             self._topics.publish(estimate, self._warnings, image, self._mount.frame_from_camera)
+            self._blows.push(estimate, image)
         return estimates
 
     def _warnings_of(self, estimate: Estimate) -> list[str]:

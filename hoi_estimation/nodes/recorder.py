@@ -1,12 +1,15 @@
 """estimate, review -> trajectory.npz."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import Field
 
 from hoi_estimation import msg
 from hoi_estimation.errors import InputError
+from hoi_estimation.estimation.blows import find_blows
+from hoi_estimation.formats.config.tool_file import kind_in
 from hoi_estimation.formats.results.trajectory_file import FILE_NAME, save_trajectory
 from hoi_estimation.model.estimate import Estimate, Trajectory
 from hoi_estimation.nodes.messages.estimate_message import from_estimate, with_review
@@ -78,8 +81,11 @@ class Recorder(Stage[RecorderOptions]):
         if len(self._estimates) == self._saved or not any(row.valid for row in self._estimates):
             return
         folder = self._folder / f"part-{self._part}" if self._part > 1 else self._folder
+        trajectory = Trajectory.stack(self._estimates)
+        if kind := kind_in(trajectory.scene):
+            trajectory = replace(trajectory, blows=find_blows(trajectory, kind))
         try:
-            save_trajectory(folder / FILE_NAME, Trajectory.stack(self._estimates))
+            save_trajectory(folder / FILE_NAME, trajectory)
         except InputError as error:
             self.fail(error)
         else:

@@ -41,18 +41,22 @@ class Perception:
         self, footage: Iterable[Frame], watch: Watch | None = None
     ) -> Iterator[Observation]:
         """An observation for each frame. Without a `watch`, the camera is taken as still."""
-        observations = self._recognised(footage, watch)
+        # Made first, so that a bad file of weights is refused before the long part.
+        recognition = Recognition(self.settings, self.tool, self.whole_clip)
+        observations = self._recognised(recognition, footage, watch)
         if self.whole_clip and self.tool and self.endpoints is None:
             clip = list(observations)
+            if recognition.box:
+                return iter(recognition.box.in_hindsight(clip))
             ends = refine_endpoints(
                 [o.endpoints for o in clip], [o.keypoints for o in clip], self.tool
             )
             observations = (replace(o, endpoints=e) for o, e in zip(clip, ends, strict=True))
         return observations
 
-    def _recognised(self, footage: Iterable[Frame], watch: Watch | None) -> Iterator[Observation]:
-        # Made first, so that a bad file of weights is refused before the long part.
-        recognition = Recognition(self.settings, self.tool, self.whole_clip)
+    def _recognised(
+        self, recognition: Recognition, footage: Iterable[Frame], watch: Watch | None
+    ) -> Iterator[Observation]:
         people, finder = self.prefetch(self._with_keypoints(footage)), EdgeFinder()
         edges: deque[Floats | None] = deque()
 

@@ -15,6 +15,8 @@ from hoi_estimation.model.observation import (
 )
 from hoi_estimation.model.settings import Settings
 from hoi_estimation.model.tool import Tool
+from hoi_estimation.perception.box.detector import BoxDetector
+from hoi_estimation.perception.box.grips import with_box_grips
 from hoi_estimation.perception.contacts.cues import Cues
 from hoi_estimation.perception.contacts.recognizer import ContactRecognizer
 from hoi_estimation.perception.encoder import Encoder
@@ -44,6 +46,8 @@ class Recognition:
 
     def __init__(self, settings: Settings, tool: Tool | None, whole_clip: bool = False) -> None:
         self._encoder, self._whole_clip = Encoder(), whole_clip
+        self.box = BoxDetector(whole_clip) if tool and tool.is_box else None
+        tool = None if self.box else tool  # The networks know only sticks.
         self._tool = EndpointDetector(tool, settings.detector_weights) if tool else None
         self._contacts = ContactRecognizer(tool, whole_clip)
         self._waiting: deque[_Seen] = deque()
@@ -60,6 +64,8 @@ class Recognition:
         camera: CameraMotion | None = None,
     ) -> list[Observation]:
         """Takes the next frame, with the user's own endpoints if any, and returns what is ready."""
+        if self.box and endpoints is None:
+            endpoints = self.box.detect(frame, keypoints)
         last, skipped, given = self._last, self._skipped, (frame, keypoints, endpoints, camera)
         if last and keypoints.found and not self._whole_clip:
             previous = skipped[-1][0].time if skipped else last.time
@@ -105,7 +111,8 @@ class Recognition:
 
     def _join(self, ready: list[Contacts]) -> list[Observation]:
         pairs = [(self._waiting.popleft(), contacts) for contacts in ready]
-        return [Observation(s.keypoints, s.endpoints, contacts, s.camera) for s, contacts in pairs]
+        seen = [Observation(s.keypoints, s.endpoints, contacts, s.camera) for s, contacts in pairs]
+        return list(map(with_box_grips, seen)) if self.box else seen
 
 
 def _steadied(seen: _Seen) -> Cues | None:

@@ -10,10 +10,12 @@ from threadpoolctl import threadpool_limits
 
 from hoi_estimation.display.overlay import save_overlay
 from hoi_estimation.errors import InputError
+from hoi_estimation.estimation.blows import find_blows
 from hoi_estimation.estimation.solver.solve import JUDGE
 from hoi_estimation.formats.results import trajectory_file
-from hoi_estimation.formats.results.summary_file import Doubt, Summary, printable
+from hoi_estimation.formats.results.summary_file import BlowSummary, Doubt, Summary, printable
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.blow import Blow
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.perception.person.repeats import without_repeats
 from hoi_estimation.pipeline import result_folder
@@ -47,6 +49,7 @@ def run_job(job: Job, progress: Progress | None = None) -> Result:
         trajectory = Trajectory.stack(solution.estimates)
         if not trajectory.valid.any():
             raise _nobody(job, solution)
+        trajectory = replace(trajectory, blows=find_blows(trajectory, inputs.tool))
         record = Record(trajectory, solution.observations, inputs.camera, solution.scenes)
         summary = _summarise(job, inputs, record, solution, fingerprint)
         with result_folder.new_result(job, summary) as draft:
@@ -102,12 +105,23 @@ def _summarise(
         residual_force=_median(record.residual[0]),
         residual_moment=_median(record.residual[1]),
         tool_residual_force=_median(np.linalg.norm(trajectory.tool_residual_wrench[:, :3], axis=1)),
+        blows=[_blow_summary(blow, trajectory.time) for blow in trajectory.blows or ()],
         converged=None if job.options.online else not trajectory.unconverged.any(),
         judged_by=None if job.options.online else JUDGE,
         settings=_stored(job.settings.model_dump()),
         options=_stored(job.options.model_dump() | {"rotate": inputs.footage.rotation}),
         tool=inputs.tool.model_dump(mode="json") if inputs.tool else None,
         fingerprint=fingerprint,
+    )
+
+
+def _blow_summary(blow: Blow, times: Floats) -> BlowSummary:
+    return BlowSummary(
+        frame=int(np.abs(times - blow.time).argmin()),
+        time=round(blow.time, 6),
+        impulse=round(float(np.linalg.norm(blow.impulse)), 2),
+        speed=round(blow.speed, 2),
+        height=round(float(blow.position[2]), 3),
     )
 
 

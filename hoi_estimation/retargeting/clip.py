@@ -98,7 +98,7 @@ def retarget_clip(
 
 def _prepare(trajectory: Trajectory, robot: Robot, tool_mass: float | None, kind: Tool) -> _Job:
     frames = _usable_frames(trajectory)
-    times, scaling = trajectory.time[frames], Scaling(robot, trajectory.scene)
+    times, scaling = trajectory.time[frames], Scaling(robot, trajectory.scene, kind)
     grid = times[0] + np.arange(np.ceil((times[-1] - times[0]) * RATE - 1e-6) + 1) / RATE
     goals = resample(Goal.stack([scaling.goal(trajectory[i]) for i in frames]), times, grid)
     goals = tidy(robot, goals, sliding=kind.grip == "sliding")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hoi_estimation.formats.config.tool_file import has_box
 from hoi_estimation.formats.footage.clip import Footage
 from hoi_estimation.model.camera import Camera, Viewpoint, tilt_of
 from hoi_estimation.model.estimate import Trajectory
@@ -53,7 +54,7 @@ def assumptions(
         assumed.append(
             f"Tool mass {scene.tool_mass:g} kg, as usual for its kind: give --tool-mass."
         )
-    if scene.tool != "none" and settings.tool_length is None:
+    if scene.tool != "none" and settings.tool_length is None and not has_box(scene):
         assumed.append(
             f"Tool length {scene.tool_length:.2f} m, estimated from the clip: give --tool-length."
         )

@@ -113,3 +113,18 @@ def test_the_plot_gains_a_panel_for_a_part_that_touches(tmp_path):
     assert len(images[1]) > len(images[0])
     assert count(images[0], palette.LEFT) and count(images[0], palette.RIGHT)
     assert count(images[1], palette.TOOL) > count(images[0], palette.TOOL) + 500
+
+
+@pytest.mark.parametrize("kind", ["bat", "box"])
+def test_the_side_view_keeps_the_whole_tool_in_frame(kind):
+    poses = standing(4)
+    reach = np.array([[1.7, 0, 0], [0, 1.7, 0], [-1.7, 0, 0], [0, -1.7, 0]])
+    ends = poses[:, None, :3] + reach[:, None] * np.array([[0.7], [1]])
+    trajectory = replace(exact_trajectory(poses, kind), tool_endpoints=ends)
+    view, figures = SideView(trajectory, (450, 540)), FigureMaker(trajectory.scene)
+    for index, estimate in enumerate(trajectory):
+        image = view.draw(index, figures.figure(estimate))
+        empty = view.draw(index, None)
+        drawn = (image != empty).any(axis=2)
+        assert count(image, palette.TOOL) > 20
+        assert not drawn[:, [0, -1]].any() and not drawn[[0, -1]].any()

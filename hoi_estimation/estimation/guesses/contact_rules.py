@@ -83,6 +83,12 @@ class ToolRules:
     """m/s, downwards."""
     striking_deceleration: float = 1.5
     """g: more than hands alone give a falling head."""
+    passing_speed: float = 1.5
+    """m/s along the ground, of hands or an end that swing past it."""
+    sliding_height: float = 0.2
+    """m: a head that is made to slide, and is this low, is on the ground."""
+    grip_memory: float = 1.0
+    """s over which it is decided which hand holds a one-handed tool."""
     flying_speed: float = 1.0
     """m/s of the slower end. A slower tool that nothing touches lies on a rack."""
     flying_confidence: float = 0.3

@@ -9,7 +9,7 @@ from scipy.ndimage import binary_opening, gaussian_filter1d, grey_opening
 from scipy.special import logit
 
 from hoi_estimation.estimation.guesses.contact_rules import BODY_RULES, LIMB_RULES, LimbRules
-from hoi_estimation.estimation.guesses.tool_contacts import with_tool_contacts
+from hoi_estimation.estimation.guesses.tool_contacts import in_one_hand, with_tool_contacts
 from hoi_estimation.estimation.problem.evidence import Evidence, across_dropouts
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.supports import (
@@ -57,9 +57,8 @@ def corrected(knots: Knots, past_misfit: Floats | None = None) -> Supports:
     if past_misfit is not None:
         pushing &= _believed_in_a_stream(knots, pushing.max(axis=1), touching.max(axis=1))[:, None]
 
-    tool = knots.setup.tool
-    supports = _supports(knots.evidence, tool, touching | pushing)
-    return with_tool_contacts(supports, knots, tool) if tool else supports
+    supports = _supports(knots.evidence, knots.setup.tool, touching | pushing)
+    return with_tool_contacts(supports, knots) if knots.setup.stick else supports
 
 
 def ankle_misfit(knots: Knots) -> Floats:
@@ -155,6 +154,8 @@ def _holds_tool(evidence: Evidence, tool: Tool) -> Flags:
     """(T, sites): the grips that are likely, within reach, and last; and those that are certain."""
     odds = logit(evidence.on_tool)
     odds[:, HANDS] -= _against_reach(evidence)
+    if tool.one_handed:
+        odds[:, HANDS] = in_one_hand(odds[:, HANDS], evidence)
     size = evidence.filter_size(BODY_RULES.shortest_grip)
     lasting = grey_opening(odds > 0, size, mode="nearest")
     lasting[:, NECK] &= tool.rests_on_neck

@@ -182,7 +182,7 @@ def _raised(knots: Knots, height: float) -> Knots:
     configurations, scene = knots.unknowns.configurations.copy(), knots.unknowns.scene.copy()
     scene[HEIGHT] += height
     configurations[:, POSITION] += [0, 0, height]
-    if knots.setup.tool:
+    if knots.setup.stick:
         configurations[:, ENDS] += [0, 0, height] * 2
     return replace(
         knots, unknowns=replace(knots.unknowns, configurations=configurations, scene=scene)

@@ -56,7 +56,8 @@ def guess_tool(knots: Knots) -> list[Floats]:
     cost += misfit.min(axis=0)
     directions = knots.cameras.turned(_DIRECTIONS).swapaxes(1, 2)
     usual = np.diff(evidence.usual_ends, axis=1) @ evidence.camera_from_view.swapaxes(1, 2)
-    cost -= _USUAL * (usual / length @ directions)[:, 0]
+    if not tool.one_handed:
+        cost -= _USUAL * (usual / length @ directions)[:, 0]
     leanings = (_LEANINGS @ directions).swapaxes(0, 1)
     guesses: dict[bytes, Floats] = {}
     for leaning in leanings:

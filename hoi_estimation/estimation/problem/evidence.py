@@ -140,7 +140,7 @@ class Evidence:
             return np.where((said == 0) | (said == 1), said, across_dropouts(time, tracked, said))
 
         none = np.zeros((2, len(time), 2, 3))
-        usual, spread = expected_ends(seen, setup.tool, setup.stature) if setup.tool else none
+        usual, spread = expected_ends(seen, setup.stick, setup.stature) if setup.stick else none
         weights = _weights_beside_dropouts(time, tracked)
         seen = seen._replace(
             confidence=weights * seen.confidence,

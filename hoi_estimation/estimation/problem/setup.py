@@ -47,9 +47,14 @@ class Setup:
     """As `estimation.survey` found it. Without one, the camera is taken to be a usual one."""
 
     @property
+    def stick(self) -> Tool | None:
+        """The tool, if it has coordinates of its own. A box goes where the hands do."""
+        return None if self.tool and self.tool.is_box else self.tool
+
+    @property
     def camera_coordinates(self) -> slice:
         """Those after the person's and the tool's; none unless the camera is free."""
-        start = PLACES.stop if self.tool else POSE.stop
+        start = PLACES.stop if self.stick else POSE.stop
         return slice(start, start + CAMERA_SIZE * self.free_camera)
 
     @property

@@ -65,7 +65,7 @@ class Supports:
     on_tool: Flags
     """(T, sites): touching the tool. No site does both."""
     tool_down: Flags
-    """(T, 2): the handle end and the head are on the ground."""
+    """(T, 2): the handle end and the head are on the ground, or on their `tool_rest`."""
     tool_landing: Flags
     """(T, 2): an end is still falling, but strikes the ground before the next frame."""
     tool_in_flight: Flags
@@ -74,13 +74,19 @@ class Supports:
     """(T, the body's limbs): the height of what each stands on, or of the ground below it."""
     firm: Flags
     """(T, the body's limbs): that height is known well enough to hold the limb to it."""
+    tool_struck: Flags
+    """(T, 2): a landing end meets something above the ground, which may push it any way."""
+    tool_rest: Floats
+    """(T, 2, 3): where an end lies on something above the ground, such as a rack; else NaN."""
 
     @classmethod
     def of_body(cls, fixed: Flags, on_tool: Flags) -> "Supports":
         """With nothing known of the tool's own contacts, or of the ground's height."""
         ends = np.zeros((len(fixed), _END_COUNT), bool)
         ground = np.zeros((len(fixed), len(LIMB_NAMES)))
-        return cls(fixed & ~on_tool, on_tool, ends, ends, ends[:, 0], ground, ground != 0)
+        rest = np.full((*ends.shape, 3), np.nan)
+        firm = ground != 0
+        return cls(fixed & ~on_tool, on_tool, ends, ends, ends[:, 0], ground, firm, ends, rest)
 
     @classmethod
     def join(cls, *parts: "Supports") -> "Supports":
@@ -119,6 +125,14 @@ class Supports:
         """(T, FORCE_SIZE): the force parameters that may differ from zero."""
         on_body = (self.fixed | self.on_tool) @ SITE_HAS_POINT
         return np.hstack([on_body, self.tool_down | self.tool_landing])[:, POINT_OF_PARAMETER]
+
+    @cached_property
+    def pressing_parameters(self) -> Flags:
+        """(T, FORCE_SIZE): those that may not be negative. A pyramid's edges, with either sign,
+        give any force."""
+        presses = np.tile(PRESSES, (len(self.fixed), 1))
+        presses[:, TOOL_ENDS] &= ~self.tool_struck
+        return presses[:, POINT_OF_PARAMETER]
 
 
 # A run of T knots has the supports of T + 1 frames, from the one before the first.

@@ -8,7 +8,7 @@ import numpy as np
 
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.residual import normal_equations
-from hoi_estimation.estimation.problem.supports import FORCE_SIZE, POINT_OF_PARAMETER, PRESSES
+from hoi_estimation.estimation.problem.supports import FORCE_SIZE
 from hoi_estimation.estimation.problem.unknowns import BELT, SCENE_SIZE, Layout, Unknowns
 from hoi_estimation.estimation.solver.arrival import Arrival
 from hoi_estimation.estimation.terms import Term
@@ -74,7 +74,7 @@ class Objective:
         """Lower and upper, equation (4): the ground only pushes, and only contacts bear force."""
         start, active = self.start.unknowns, self.start.supports.active_parameters
         unbounded = np.full_like(start.configurations, np.inf)
-        least_force = np.where(PRESSES[POINT_OF_PARAMETER], 0, -np.inf)
+        least_force = np.where(self.start.supports.pressing_parameters, 0, -np.inf)
         # Each is a pair of bounds.
         motion = (-unbounded, unbounded) if self.vary_motion else 2 * (start.configurations,)
         forces = np.where(active, least_force, 0), np.where(active, np.inf, 0)

@@ -16,6 +16,7 @@ from hoi_estimation.estimation.problem.supports import BODY_POINTS
 from hoi_estimation.estimation.report import choose_origin, report
 from hoi_estimation.estimation.solver.solve import Callbacks, Solution
 from hoi_estimation.estimation.stages import Stages
+from hoi_estimation.estimation.standing_box import StandingBox
 from hoi_estimation.estimation.stream.horizon import Horizon
 from hoi_estimation.estimation.stream.interpolation import FrameInterpolator
 from hoi_estimation.estimation.stream.pooling import FramePool, pooled
@@ -64,6 +65,7 @@ class WindowEstimator:
         self._solution: Solution | None = None
         self._pool, self._interpolator = FramePool(), FrameInterpolator()
         self._belt, self._walk = BeltWatch(self._setup), WalkWatch()
+        self._box = StandingBox()
         self._frames: list[Observation] = []
         """One for each knot: those in the last solution, then those that wait for the next."""
         self._past_misfit: Floats = np.zeros((0, len(SIDES)))
@@ -145,6 +147,8 @@ class WindowEstimator:
         self._surveyor.see_steps(self._walk.steps)
         first, self._reported = self._reported, len(self._frames) - lag
         of_knots = self._report(self._solution.knots, first, self._reported)
+        if self._setup.tool and self._setup.tool.is_box:
+            of_knots = [self._box.placed(knot) for knot in of_knots]
         return [estimate for knot in of_knots for estimate in self._interpolator.push(knot)]
 
     def _report(self, knots: Knots, first: int, stop: int) -> list[Estimate]:

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.residual import Residual
+from hoi_estimation.estimation.terms.box import box_dynamics, box_motion
 from hoi_estimation.estimation.terms.camera_path import camera_smoothness, camera_velocity
 from hoi_estimation.estimation.terms.contact_forces import force_size, force_smoothness
 from hoi_estimation.estimation.terms.dynamics import dynamics
 from hoi_estimation.estimation.terms.first_guess import first_guess
-from hoi_estimation.estimation.terms.fixed_contact import fixed_contact, tool_on_ground
+from hoi_estimation.estimation.terms.fixed_contact import fixed_contact
 from hoi_estimation.estimation.terms.grip import grip
 from hoi_estimation.estimation.terms.joint_limits import joint_limits
 from hoi_estimation.estimation.terms.pose_prior import pose_prior
@@ -20,6 +21,7 @@ from hoi_estimation.estimation.terms.smoothness import smoothness, tool_smoothne
 from hoi_estimation.estimation.terms.tool_dynamics import tool_dynamics
 from hoi_estimation.estimation.terms.tool_pose_prior import tool_pose_prior
 from hoi_estimation.estimation.terms.tool_shape import tool_shape
+from hoi_estimation.estimation.terms.tool_support import tool_friction, tool_on_ground
 from hoi_estimation.estimation.terms.walk_in_depth import walk_in_depth
 
 Term = Callable[[Knots], Iterator[Residual]]
@@ -44,4 +46,6 @@ TOOL_MOTION: tuple[Term, ...] = (
     tool_smoothness,
 )
 PERSON_FORCES: tuple[Term, ...] = (dynamics, force_size, force_smoothness)
-TOOL_FORCES: tuple[Term, ...] = (tool_dynamics,)
+TOOL_FORCES: tuple[Term, ...] = (tool_dynamics, tool_friction)
+BOX_MOTION: tuple[Term, ...] = (box_motion,)
+BOX_FORCES: tuple[Term, ...] = (box_dynamics,)

@@ -21,7 +21,7 @@ from hoi_estimation.estimation.problem.supports import (
     kept,
     now,
 )
-from hoi_estimation.estimation.problem.unknowns import BELT, BY_ENDS, ENDS
+from hoi_estimation.estimation.problem.unknowns import BELT
 
 _IS_VERTEX = (SITE_HAS_POINT.sum(axis=1) > 1) @ SITE_HAS_POINT
 _SLIP_WEIGHTS = np.where(_IS_VERTEX[:, None], [0.5, 0.5, 0.1], 1.0)
@@ -32,8 +32,6 @@ _UNHELD_RISE = 0.3
 _SAME_LIMB = LIMB_OF_GROUND_POINT[:, None] == LIMB_OF_GROUND_POINT
 _RIDES_BELT = np.isin(range(len(_IS_VERTEX)), ON_GROUND)[:, None]
 """(body points, 1). A treadmill's handrail does not move."""
-_TOOL_SLACK = 2.0
-"""A tool's ends are seen less exactly than feet: their deviations over those of the feet."""
 
 
 def fixed_contact(knots: Knots) -> Iterator[Residual]:
@@ -76,31 +74,5 @@ def fixed_contact(knots: Knots) -> Iterator[Residual]:
             *knots.points_jacobian(BODY_POINTS, knots.backward),
             (knots.layout.scene(BELT.start), by_belt),
         ],
-        huber=1.5,
-    )
-
-
-def tool_on_ground(knots: Knots) -> Iterator[Residual]:
-    """The same for each end e of the tool, which lies at its own radius above the ground:
-
-    r = (e_z - h - radius) / (2 sigma.ground)     while it is on the ground, or under it
-    r = (e[t] - e[t-1]) / dt / (2 sigma.slip)     while it is on the ground in both frames
-    """
-    assert knots.setup.tool
-    down = knots.supports.tool_down
-    ground = now(knots.supports.underfoot)
-    # A tool that is carried on a step may hang below it.
-    ground = np.where(now(down), ground, np.minimum(ground, 0))
-    height = (knots.ends[1:-1, :, 2] - ground - knots.setup.tool.end_radii)[..., None]
-    yield Residual(
-        height,
-        (now(down)[..., None] | (height < 0)) / (_TOOL_SLACK * knots.sigma.ground),
-        lambda: [(knots.layout.at(0, ENDS), BY_ENDS[:, 2:])],
-        huber=1.0,
-    )
-    yield Residual(
-        knots.apply(knots.backward, knots.ends),
-        kept(down)[..., None] / (_TOOL_SLACK * knots.sigma.slip),
-        lambda: knots.chain(knots.backward, ENDS, BY_ENDS),
         huber=1.5,
     )

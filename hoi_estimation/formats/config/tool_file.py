@@ -1,15 +1,34 @@
 """A tool from its YAML file, ours or the user's."""
 
+from functools import cache
 from pathlib import Path
 
 from hoi_estimation.errors import InputError, UnknownNameError
 from hoi_estimation.formats.text import load_yaml, plain_name, validate
+from hoi_estimation.model.estimate import Scene
 from hoi_estimation.model.settings import Settings
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.resources import TOOLS
 
 KINDS = {path.stem: path for path in sorted(TOOLS.glob("*.yaml"))}
 """The tools that we ship."""
+
+
+def kind_in(scene: Scene) -> Tool | None:
+    """A result's tool with its mass, if it is of a kind that we ship. A scene only names it."""
+    if scene.tool not in KINDS:
+        return None
+    return _shipped(scene.tool).model_copy(update={"mass": scene.tool_mass})
+
+
+def has_box(scene: Scene) -> bool:
+    """Whether a result's tool is our box."""
+    return scene.tool in KINDS and _shipped(scene.tool).is_box
+
+
+@cache
+def _shipped(kind: str) -> Tool:
+    return usual_tool(kind)
 
 
 def is_tool_file(tool: str) -> bool:

@@ -6,7 +6,9 @@ from enum import IntEnum
 import numpy as np
 import pinocchio as pin
 
+from hoi_estimation.formats.config.tool_file import has_box
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.box import box_edges
 from hoi_estimation.model.contacts import CONTACT_NAMES
 from hoi_estimation.model.estimate import Estimate
 from hoi_estimation.model.skeleton import PARENTS
@@ -59,7 +61,9 @@ def frames_in_world(estimate: Estimate) -> dict[str, Floats]:
         frames[name] = np.array([*position, 0.0, 0.0, 0.0, 1.0])
     if np.isfinite(estimate.tool_endpoints).all():
         handle, head = estimate.tool_endpoints
-        rotation = pin.Quaternion.FromTwoVectors(np.eye(3)[2], head - handle)
+        up = np.eye(3)[2]
+        axis = head - handle if (head != handle).any() else up  # A box may have a single handle.
+        rotation = pin.Quaternion.FromTwoVectors(up, axis)
         frames[TOOL_FRAME] = np.array([*handle, *rotation.coeffs()])
     return {name: pose for name, pose in frames.items() if np.isfinite(pose).all()}
 
@@ -67,6 +71,9 @@ def frames_in_world(estimate: Estimate) -> dict[str, Floats]:
 def shapes(estimate: Estimate) -> list[Shape]:
     """The person, the tool, the active contacts and their forces, and the ground around."""
     joints, ends = estimate.joint_positions, estimate.tool_endpoints
+    outline, head = ends, ends[1:]
+    if has_box(estimate.scene):
+        outline, head = box_edges(ends, estimate.scene.tool_length).reshape(-1, 3), ends[:0]
     touching = estimate.contact_positions[estimate.contact_states]
     tips = touching + FORCE_SCALE * estimate.contact_wrenches[estimate.contact_states, :3]
     # RViz hides a wrench's arrow that is shorter than wide. Ours are thin, and these show them.
@@ -78,8 +85,8 @@ def shapes(estimate: Estimate) -> list[Shape]:
     table = (
         ("bones", Kind.LINE_LIST, joints[_BONES], 0.035, blue),
         ("joints", Kind.SPHERE_LIST, joints, 0.06, blue),
-        ("tool", Kind.LINE_LIST, ends, 0.03, orange),
-        ("tool_head", Kind.SPHERE_LIST, ends[1:], 0.1, orange),
+        ("tool", Kind.LINE_LIST, outline, 0.03, orange),
+        ("tool_head", Kind.SPHERE_LIST, head, 0.1, orange),
         ("contacts", Kind.SPHERE_LIST, touching, 0.09, (0.2, 0.9, 0.3, 1.0)),
         ("forces", Kind.LINE_LIST, forces, 0.015, (0.9, 0.2, 0.2, 1.0)),
         ("ground", Kind.TRIANGLE_LIST, ground, 1.0, (0.6, 0.6, 0.6, 0.3)),

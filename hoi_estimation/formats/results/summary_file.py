@@ -20,6 +20,23 @@ class Doubt(BaseModel):
     end: float
 
 
+class BlowSummary(BaseModel):
+    """A blow of the tool, in the row `frame`: s, N s, m/s, and m above the floor."""
+
+    frame: int
+    time: float
+    impulse: float
+    speed: float
+    height: float
+
+    def sentence(self) -> str:
+        """For the terminal."""
+        return (
+            f"{self.impulse:.1f} N s at {self.time:.2f} s (frame {self.frame}). The head came at "
+            f"{self.speed:.1f} m/s, and stopped {max(self.height, 0):.2f} m above the floor."
+        )
+
+
 class Summary(BaseModel):
     """docs/results.md describes the fields."""
 
@@ -35,6 +52,7 @@ class Summary(BaseModel):
     residual_force: float | None
     residual_moment: float | None = None
     tool_residual_force: float | None = None
+    blows: list[BlowSummary] = []
     converged: bool | None = None
     judged_by: str | None = None
     settings: dict[str, Any]

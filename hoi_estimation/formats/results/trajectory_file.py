@@ -8,6 +8,7 @@ import numpy as np
 
 from hoi_estimation.formats.results.array_file import ArrayFile, save_arrays
 from hoi_estimation.model.anthropometry import Sex
+from hoi_estimation.model.blow import Blow
 from hoi_estimation.model.contacts import CONTACT_NAMES, SUPPORT_NAMES
 from hoi_estimation.model.estimate import (
     ALL_ROW_NAMES,
@@ -28,6 +29,13 @@ _NAMES = {
     "coordinate_names": COORDINATE_NAMES,
     "bone_names": BONES,
 }
+_BLOW_KEYS: dict[str, tuple[str, tuple[int, ...]]] = {
+    "blow_times": ("time", ()),
+    "blow_positions": ("position", (3,)),
+    "blow_impulses": ("impulse", (3,)),
+    "blow_speeds": ("speed", ()),
+}
+"""Each with its field of a Blow, in their order, and its shape."""
 _REMEDY = f"A valid result is a folder with the {FILE_NAME} that `hoi estimate` writes; run that."
 
 
@@ -36,7 +44,26 @@ def save_trajectory(path: Path, trajectory: Trajectory) -> None:
     rows = {name: getattr(trajectory, name) for name in (*ALL_ROW_NAMES, "camera_path")}
     names = _NAMES | {"support_names": np.array(SUPPORT_NAMES, str)}
     scene = {key: value for key, value in asdict(trajectory.scene).items() if value is not None}
-    save_arrays(Path(path), FORMAT_VERSION, names | rows | scene)
+    save_arrays(Path(path), FORMAT_VERSION, names | rows | scene | _blow_arrays(trajectory))
+
+
+def _blow_arrays(trajectory: Trajectory) -> dict[str, np.ndarray]:
+    """A row for each blow."""
+    blows = trajectory.blows
+    if blows is None:
+        return {}
+    return {
+        key: np.array([getattr(blow, name) for blow in blows], float).reshape(-1, *shape)
+        for key, (name, shape) in _BLOW_KEYS.items()
+    }
+
+
+def _read_blows(file: ArrayFile) -> tuple[Blow, ...] | None:
+    if "blow_times" not in file:
+        return None
+    count = len(file.array("blow_times", (None,)))
+    columns = [file.array(key, (count, *shape)) for key, (_, shape) in _BLOW_KEYS.items()]
+    return tuple(map(Blow, *columns))
 
 
 def load_trajectory(path: Path | str) -> Trajectory:
@@ -61,7 +88,7 @@ def load_trajectory(path: Path | str) -> Trajectory:
             rows[name] = file.array(name, (len(time), *row.shape), kind)
     if "camera_path" in file:
         rows["camera_path"] = file.array("camera_path", (len(time), 4, 4))
-    trajectory = Trajectory(scene=blank.scene, **rows)
+    trajectory = Trajectory(scene=blank.scene, blows=_read_blows(file), **rows)
 
     for name in ("q", "joint_positions"):
         if not np.isfinite(rows[name][trajectory.valid]).all():

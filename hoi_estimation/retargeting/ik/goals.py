@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from hoi_estimation.formats.config.tool_file import has_box
 from hoi_estimation.model import contacts
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.skeleton import JOINT_NAMES, JOINTS, SIDES
+from hoi_estimation.model.tool import Tool
 from hoi_estimation.retargeting import parts
 from hoi_estimation.retargeting.parts import ELBOWS, HANDS, HIPS, KNEES, SHOULDERS, SOLES, WRISTS
 from hoi_estimation.retargeting.robot.humanoid import Robot
@@ -91,7 +93,8 @@ class Goal:
 class Scaling:
     """The world shrinks by the ratio of the legs. Limbs keep their directions."""
 
-    def __init__(self, robot: Robot, scene: Scene) -> None:
+    def __init__(self, robot: Robot, scene: Scene, kind: Tool | None = None) -> None:
+        self._box = kind.is_box if kind else has_box(scene)
         self._body = body = scene.body()
         self._rest = rest = robot.world_from_parts(robot.rest)[:, :3, 3]
         self._knees_aside = (rest[KNEES] - rest[HIPS]) * (0, 1, 0)
@@ -119,7 +122,8 @@ class Scaling:
         limbs["arm"] = limbs["upper_arm"] + bones(ELBOWS, WRISTS) + limbs["palm"]
         limbs["thigh"] = bones(HIPS, KNEES) + self._knees_aside @ turned[parts.PELVIS].T
 
-        tool = self.scale * estimate.tool_endpoints
+        # The robot's tool is a stick, so it goes through the motion of carrying a box without one.
+        tool = np.full((2, 3), np.nan) if self._box else self.scale * estimate.tool_endpoints
         middle, axis = tool.mean(axis=0), unit(tool[1] - tool[0])
         half = np.linalg.norm(tool[1] - middle)
         places = ((at[HANDS] - middle) @ axis).clip(CLEARANCE - half, half - CLEARANCE)

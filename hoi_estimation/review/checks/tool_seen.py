@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hoi_estimation.formats.config.tool_file import has_box
 from hoi_estimation.review.finding import Finding
 from hoi_estimation.review.limits import LIMITS
 from hoi_estimation.review.record import Record
@@ -16,7 +17,15 @@ def tool_seen(record: Record) -> Iterator[Finding]:
         return
     confidence = np.array([seen.endpoints.confidence for seen in record.observations])
     seen = confidence.max(axis=1) > LIMITS.sure_end
-    if seen[trajectory.tracked].mean() < LIMITS.tool_seen:
+    if has_box(trajectory.scene):  # It shows only while it is carried.
+        if not trajectory.contact_on_tool.any():
+            yield Finding(
+                "tool_not_seen",
+                trajectory.valid,
+                "No box was seen to be carried in {where}, so the hands bear nothing. If one is, "
+                "say when with --contacts.",
+            )
+    elif seen[trajectory.tracked].mean() < LIMITS.tool_seen:
         yield Finding(
             "tool_not_seen",
             trajectory.valid & ~seen,

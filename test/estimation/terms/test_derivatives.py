@@ -15,14 +15,21 @@ from hoi_estimation.estimation.solver.action_model import EstimationProblem
 from hoi_estimation.estimation.solver.arrival import Arrival
 from hoi_estimation.estimation.solver.objective import Objective
 from hoi_estimation.estimation.stages import force_terms, motion_terms
-from hoi_estimation.estimation.terms import first_guess, keypoint_reprojection, tool_pose_prior
+from hoi_estimation.estimation.terms import (
+    BOX_FORCES,
+    BOX_MOTION,
+    first_guess,
+    keypoint_reprojection,
+    tool_pose_prior,
+)
 from hoi_estimation.formats.config.tool_file import load_tool
 from hoi_estimation.model.contacts import LIMB_NAMES, SITES
 from hoi_estimation.model.settings import Settings
 
 SETTINGS = Settings(tool="barbell", height=1.9)
-SETUP = Setup(CAMERA, load_tool(SETTINGS), SETTINGS, free_camera=True)
-TERMS = motion_terms(SETUP) + force_terms(SETUP)
+BAR = load_tool(SETTINGS).model_copy(update={"slides": True})
+SETUP = Setup(CAMERA, BAR, SETTINGS, free_camera=True)
+TERMS = motion_terms(SETUP) + force_terms(SETUP) + BOX_MOTION + BOX_FORCES
 STEP = 1e-6
 
 
@@ -52,7 +59,8 @@ def objective():
     sites, ends = np.ones((4, len(SITES)), bool), np.ones((4, 2), bool)
     ground = random.normal(0, 0.2, (4, len(LIMB_NAMES)))
     firm = np.indices(ground.shape).sum(axis=0) % 2 == 0
-    supports = Supports(sites, sites, ends, ends, ends[:, 0], ground, firm)
+    rest = np.full((4, 2, 3), np.nan)
+    supports = Supports(sites, sites, ends, ends, ends[:, 0], ground, firm, ends, rest)
     knots = Knots(SETUP, SETUP.body(scene), evidence, supports, np.arange(FORCE_SIZE), unknowns)
     return Objective(knots, TERMS, Arrival.before_evidence(SETUP, SETUP.usual_scene()))
 

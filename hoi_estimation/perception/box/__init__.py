@@ -1,0 +1,1 @@
+"""A box, which has no ends to detect: it is found as what moves with the hands."""
