@@ -45,18 +45,28 @@ class TransformTree:
     def add(self, message: Any, static: bool) -> None:
         """Take in a tf2_msgs/TFMessage, as rclpy or rosbags gives it."""
         for stamped in message.transforms:
-            place, turn = stamped.transform.translation, stamped.transform.rotation
-            pose = place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w
-            if not (isfinite(sum(pose)) and any(pose[3:])):
-                continue
-            parent, child = stamped.header.frame_id.lstrip("/"), stamped.child_frame_id.lstrip("/")
-            time, link = seconds(stamped.header.stamp), self._links.get(child)
-            times = link.track.times if link and link.parent == parent else []
-            rewound = times and isfinite(self._memory) and time < times[-1] - _REWIND
-            if static or rewound or not (link and times):
-                link = self._links[child] = _Link(parent, pose)
-            if not static:
-                link.add(time, pose, self._memory)
+            self.add_transform(stamped, static)
+
+    def add_transform(self, stamped: Any, static: bool) -> None:
+        """Take in a geometry_msgs/TransformStamped."""
+        place, turn = stamped.transform.translation, stamped.transform.rotation
+        pose = place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w
+        if not (isfinite(sum(pose)) and any(pose[3:])):
+            return
+        parent, child = stamped.header.frame_id.lstrip("/"), stamped.child_frame_id.lstrip("/")
+        link = self._links.get(child)
+        goes_on = link and link.parent == parent and link.track.times
+        if static or not goes_on or self.is_rewind(stamped):
+            self._links[child] = _Link(parent, pose)
+        if not static:
+            self._links[child].add(seconds(stamped.header.stamp), pose, self._memory)
+
+    def is_rewind(self, stamped: Any) -> bool:
+        """Whether a live transform shows that a bag has looped."""
+        link = self._links.get(stamped.child_frame_id.lstrip("/"))
+        if not (link and link.track.times and isfinite(self._memory)):
+            return False
+        return seconds(stamped.header.stamp) < link.track.times[-1] - _REWIND
 
     def pose(self, target: str, source: str, time: float) -> Floats | None:
         """(4, 4): `target_from_source`; None if they are not connected at that time."""

@@ -1,26 +1,21 @@
 """Where the rig says that its camera is, at each image."""
 
 from collections.abc import Hashable
-from functools import partial
-from threading import Condition
 from time import monotonic
 
 from pydantic import Field
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
-from tf2_msgs.msg import TFMessage
 
 from hoi_estimation import msg
 from hoi_estimation.model.mount import Mount, has_moved
 from hoi_estimation.model.rig_frames import LEVEL_FRAMES, NO_RIG, Anchor, find_anchor
-from hoi_estimation.model.transform_tree import TransformTree, seconds
+from hoi_estimation.model.transform_tree import seconds
 from hoi_estimation.nodes.messages.camera_messages import from_mount
-from hoi_estimation.nodes.runtime.base import VIEW_DEPTH, BaseNode, latched
+from hoi_estimation.nodes.runtime.base import BaseNode
 from hoi_estimation.nodes.runtime.companion import Companion
+from hoi_estimation.nodes.runtime.live_tree import LiveTree
 from hoi_estimation.nodes.runtime.stage import StageOptions
 
-_MEMORY = 10.0
-"""Seconds of /tf that are kept, as in tf2."""
 _WAIT = 0.3
 """In s: how long an image waits for the TF of its stamp."""
 _GRACE = 2.0
@@ -43,7 +38,7 @@ class Rig:
     def __init__(self, node: BaseNode, frame: str | None) -> None:
         self._node, self._asked = node, frame and frame.lstrip("/")
         self._replayed = Companion(node, msg.Mount, "mount")
-        self._tree, self._changed = TransformTree(_MEMORY), Condition()
+        self._tree = LiveTree()
         self._anchor: Anchor | None = None
         self._structure: Hashable = None
         """Of the tree, when the anchor was found."""
@@ -53,11 +48,7 @@ class Rig:
         """The stamp in s of the first image, from which `first_from_camera` is counted."""
         self._reads_tf = not node.options.lossless and frame != NO_RIG
         if self._reads_tf:
-            # Best effort hears publishers of either kind.
-            moving = QoSProfile(depth=VIEW_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
-            static = latched(VIEW_DEPTH)
-            node.create_subscription(TFMessage, "/tf_static", partial(self._store, True), static)
-            node.create_subscription(TFMessage, "/tf", partial(self._store, False), moving)
+            self._tree.listen(node)
 
     def mount(self, image: Header) -> Mount:
         """Of the camera that took this image. It has a motion once TF has shown one."""
@@ -66,7 +57,7 @@ class Rig:
         if not self._reads_tf:
             return Mount()
         frame, time = image.frame_id.lstrip("/"), seconds(image.stamp)
-        with self._changed:
+        with self._tree.changed:
             if not (anchor := self._anchor_for(frame, time)):
                 return Mount()
             self._wait_for(anchor.fixed_frame, frame, time)
@@ -112,9 +103,5 @@ class Rig:
     def _wait_for(self, target: str, source: str, time: float) -> None:
         """Until TF has reached a stamp. After one that it did not reach, it is not waited for."""
         if not self._late:
-            self._changed.wait_for(lambda: self._tree.known_until(target, source) >= time, _WAIT)
-
-    def _store(self, static: bool, message: TFMessage) -> None:
-        with self._changed:
-            self._tree.add(message, static)
-            self._changed.notify()
+            tree = self._tree
+            tree.changed.wait_for(lambda: tree.known_until(target, source) >= time, _WAIT)

@@ -19,10 +19,12 @@ from hoi_estimation.model import arrays
 try:
     import tf2_ros
 except ImportError:
-    from hoi_estimation.nodes.runtime import tf_broadcaster as tf2_ros
+    from hoi_estimation.nodes.runtime import tf_stand_in as tf2_ros
 
-__all__ = ["cv_bridge", "tf2_ros", "to_rgb"]
+__all__ = ["HAS_TF2", "cv_bridge", "tf2_ros", "to_rgb"]
 
+HAS_TF2 = tf2_ros.__name__ == "tf2_ros"
+"""Whether `tf2_ros` is the real one."""
 _BRIDGED_CHANNELS = {"rgb8": 3, "bgr8": 3, "rgba8": 4, "bgra8": 4, "mono8": 1}
 """The encodings for which cv_bridge gives the pixels that `hoi estimate` reads from a bag."""
 _TRIAL = """
