@@ -15,6 +15,11 @@ class Limits:
     """m/s: a sprinter's."""
     misfit: float = 0.12
     """m at the person's distance: from the keypoints to the body, on average."""
+    trunk_room: float = 0.18
+    """m: a shoulder or hip nearer to the picture's border is of a body that the border cuts. From
+    eleven clips, cropped further and further."""
+    room: float = 0.07
+    """m: the same for the face and the legs."""
     residual_force: float = 0.25
     """Body weights."""
     residual_moment: float = 0.25

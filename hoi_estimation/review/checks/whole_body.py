@@ -8,6 +8,7 @@ from hoi_estimation.model.arrays import Flags
 from hoi_estimation.model.observation import GUESSED
 from hoi_estimation.model.points import keypoint_pair
 from hoi_estimation.perception.crop import at_border
+from hoi_estimation.review.checks.squeezed import squeezed
 from hoi_estimation.review.finding import Finding
 from hoi_estimation.review.record import Record
 from hoi_estimation.review.stretches import noticed_gaps, runs
@@ -24,11 +25,12 @@ def whole_body(record: Record) -> Iterator[Finding]:
     outside = ((pixels < 0) | (pixels > record.camera.size)).any(axis=3)
     both_sides = _on_both_sides(outside | (confidence == 0))
     cut_off = (outside & (confidence > 0)).sum(axis=(1, 2)) > 1
-    out_of_frame = _persistent(record, both_sides | cut_off) | _entering_or_leaving(record)
+    symptom = both_sides | cut_off | squeezed(record)
+    out_of_frame = _persistent(record, symptom) | _entering_or_leaving(record)
     yield Finding(
         "out_of_frame",
         out_of_frame,
-        "The person is partly out of frame or hidden in {where}. The unseen limbs and their forces "
+        "The person is partly out of frame or hidden in {where}. The unseen parts and their forces "
         "are guesses: film the whole body.",
     )
     yield Finding(
