@@ -28,7 +28,7 @@ FRAMES = 40
 
 def warnings(trajectory, observations, **flagged):
     """Each kind's stretches and sentence."""
-    kinds = ("dark", "cuts", "moving", "zooming", "repeated")
+    kinds = ("dark", "cuts", "moving", "zooming", "repeated", "mismatched")
     frames = np.arange(len(trajectory))
     watch = SimpleNamespace(**{kind: np.isin(frames, flagged.get(kind, [])) for kind in kinds})
     return {
@@ -55,7 +55,11 @@ def test_a_flawless_estimate_has_no_warning():
 
 @pytest.mark.parametrize(
     ("flag", "kind", "words"),
-    [("dark", "dark", "dark"), ("zooming", "zoom", "zooms")],
+    [
+        ("dark", "dark", "dark"),
+        ("zooming", "zoom", "zooms"),
+        ("mismatched", "camera_mismatch", "given poses say"),
+    ],
 )
 def test_a_fault_of_the_footage_names_its_frames(flag, kind, words):
     found = warnings(*flawless(), **{flag: range(10, 26)})

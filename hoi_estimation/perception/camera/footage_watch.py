@@ -1,6 +1,8 @@
 """What the pictures alone tell: darkness, repeats, cuts, and how the camera moves."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache, partial
 
 import cv2
 import numpy as np
@@ -10,6 +12,7 @@ from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.observation import CameraMotion, Frame, Keypoints
 from hoi_estimation.perception.camera.background import Small, shrunk
 from hoi_estimation.perception.camera.odometry import CameraTracker
+from hoi_estimation.perception.camera.path_witness import PathWitness
 from hoi_estimation.perception.camera.vanishing_points import zoom_by_edges
 from hoi_estimation.perception.person.repeats import ClipRepeats
 
@@ -52,7 +55,7 @@ class FootageWatch:
         self._repeats = ClipRepeats()
         self._dark: list[bool] = []
         self._changes: list[float] = []
-        self._unsteady: dict[str, dict[float, float]] = {"moving_camera": {}, "zoom": {}}
+        self._unsteady: dict[str, dict[float, float]] = defaultdict(dict)
         """For each kind, the times at which its stretches begin and end."""
         self._pattern: Floats | None = None
         self._tracker: CameraTracker | None = None
@@ -63,7 +66,7 @@ class FootageWatch:
     ) -> list[str]:
         """Take in the next frame, with the person who is to be left out of the background.
 
-        `given` is the user's own pose of the camera, which is then not measured.
+        `given` is the user's own pose of the camera, which is then only checked.
         Returns the kinds of warning that hold now, as far as that can be told without hindsight.
         """
         grey = shrunk(frame.image)
@@ -112,6 +115,11 @@ class FootageWatch:
         """The background grows or shrinks."""
         return self._within("zoom")
 
+    @property
+    def mismatched(self) -> Flags:
+        """The background does not move as the user's path of the camera says."""
+        return self._within("camera_mismatch")
+
     def _change(self, grey: Small) -> float:
         """One less the correlation with the last frame: blind to a flash or a change of light."""
         thumbnail = cv2.resize(grey, (_PATTERN_SIZE,) * 2, interpolation=cv2.INTER_AREA)
@@ -129,9 +137,13 @@ class FootageWatch:
         if not self._tracker or self._tracker.camera.size != size:
             camera = self._camera if self._camera and self._camera.size == size else None
             camera = camera or Camera.uncalibrated(size)
-            self._tracker = CameraTracker(camera, zoom_by_edges(camera, frame.image, keypoints))
+            zoom = cache(partial(zoom_by_edges, camera, frame.image, keypoints))
+            self._tracker = CameraTracker(camera, zoom)
+            self._witness = PathWitness(CameraTracker(camera, zoom))
         if given:
             self.motion = self._tracker.adopt(given, keypoints)
+            if (since := self._witness.belied_since(given, grey, keypoints)) is not None:
+                self._note("camera_mismatch", since, time)
             return
         self.motion = self._tracker.follow(time, grey, keypoints)
         if self._tracker.zoomed_since is not None:

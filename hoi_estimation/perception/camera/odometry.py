@@ -1,5 +1,7 @@
 """The camera's path: still until the background moves, and followed from then on."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pinocchio as pin
 
@@ -32,9 +34,10 @@ _WHIP = 0.7
 class CameraTracker:
     """Visual odometry on the background. It never waits for a later frame."""
 
-    def __init__(self, camera: Camera, zoom: float = 0.0) -> None:
-        """`zoom` is the logarithm of the focal length to start from, over the camera's."""
-        self.camera = camera
+    def __init__(self, camera: Camera, zoom: Callable[[], float] = lambda: 0.0) -> None:
+        """`zoom` gives the logarithm of the focal length to start from, over the camera's. It is
+        called only if the camera moves."""
+        self.camera, self._first_zoom = camera, zoom
         self._stillness = Stillness()
         self._motion: CameraMotion | None = None
         """At `_picture`; None while the camera has stood still."""
@@ -42,7 +45,6 @@ class CameraTracker:
         self._footing: Footing | None = None
         self._information: Floats = np.zeros((6, 6))
         self._filter, self._zoom = DepthFilter(camera.calibrated), ZoomWatch()
-        self._filter.zoom = zoom
         self.zoomed_since: float | None = None
         """If the last frame showed a zoom, the time at which that began."""
         self.whipping = False
@@ -63,14 +65,17 @@ class CameraTracker:
                 return None
             self._picture, self._corners = key_frame.picture, key_frame.corners
             self._motion = CameraMotion(before, np.eye(4))
+            self._filter.zoom = self._first_zoom()
         return self._step(self._motion, picture, may_repeat=not person.found)
 
     def adopt(self, given: CameraMotion, person: Keypoints) -> CameraMotion:
         """The user's own pose, with the shift of the ground that follows from it."""
         self._note_footing(person, given.time)
+        if self._motion is None:
+            self._filter.zoom = self._first_zoom()
         last, self._time = self._motion or given, given.time
         step = pin.log6(pin.SE3(np.linalg.inv(last.first_from_camera) @ given.first_from_camera))
-        shift = last.ground_shift + self._ground_flow(np.r_[step.angular, step.linear])
+        shift = last.ground_shift + self.ground_flow(np.r_[step.angular, step.linear])
         self._motion = CameraMotion(given.time, given.first_from_camera, given.information, shift)
         return self._motion
 
@@ -94,7 +99,7 @@ class CameraTracker:
             motion, agree = self._measure(pixels, mismatch[found], elapsed)
             self._keep(agree)
             pixels = pixels[agree]
-            self.whipping = bool(np.linalg.norm(self._ground_flow(motion.velocity)) > _WHIP * focal)
+            self.whipping = bool(np.linalg.norm(self.ground_flow(motion.velocity)) > _WHIP * focal)
         else:
             self._filter.velocity = self._filter.velocity * np.exp(-elapsed / _COASTING)
             motion = Egomotion(self._filter.velocity, np.zeros((6, 6)))
@@ -126,12 +131,12 @@ class CameraTracker:
             time=self._time,
             first_from_camera=pose,
             information=motion.information * np.outer(factors, factors),
-            ground_shift=last.ground_shift + self._ground_flow(motion.velocity * elapsed),
+            ground_shift=last.ground_shift + self.ground_flow(motion.velocity * elapsed),
             zoom=zoom,
             zoom_deviation=self._filter.zoom_deviation,
         )
 
-    def _ground_flow(self, step: Floats) -> Floats:
+    def ground_flow(self, step: Floats) -> Floats:
         """(2,) in pixels: how far the ground under the person moves in a step of the camera."""
         place, inverse_depth = self._footing or _USUAL_FOOTING
         flow = flow_jacobian(place[None], np.array([inverse_depth]), self._filter.zoom)[0] @ step

@@ -9,7 +9,7 @@ from hoi_estimation.review.stretches import around, noticed_gaps
 
 
 def pictures(record: Record, watch: FootageWatch) -> Iterator[Finding]:
-    """Darkness, stalls, cuts, and a camera that zooms or cannot be followed."""
+    """Darkness, stalls, cuts, and a camera that zooms, cannot be followed or is not as given."""
     yield Finding(
         "dark",
         record.lasting(watch.dark),
@@ -32,6 +32,13 @@ def pictures(record: Record, watch: FootageWatch) -> Iterator[Finding]:
         around(watch.moving, record.time, PICTURE_LIMITS.aftermath),
         "The camera is moving in {where}, and the background is too blurred or blank to tell how. "
         "Give --camera-path, or choose with --start and --end.",
+    )
+    yield Finding(
+        "camera_mismatch",
+        watch.mismatched,
+        "The background does not move as the camera's given poses say in {where}. Check that they "
+        "are the camera's in the world and not the inverse, of its optical frame, and on the "
+        "clip's clock.",
     )
     yield Finding(
         "zoom",

@@ -7,7 +7,8 @@ import pytest
 from hoi_estimation import api
 from hoi_estimation.formats.footage.clip import open_footage
 from hoi_estimation.model.camera import Camera
-from hoi_estimation.model.observation import Keypoints
+from hoi_estimation.model.mount import BODY_FROM_OPTICAL as BODY
+from hoi_estimation.model.observation import CameraMotion, Keypoints
 from hoi_estimation.perception.camera.footage_watch import FootageWatch
 
 pytest.importorskip("numba")
@@ -73,3 +74,28 @@ def test_a_followed_walker_gets_as_far_as_they_walked(alongside, tmp_path, onlin
     distance = np.linalg.norm(true[-1] - true[0])
     assert np.linalg.norm(found[-1] - found[0]) == pytest.approx(distance, rel=0.15)
     assert result.summary.quality == 1
+
+
+def mismatched(video, truth, spoil, calibrated=True):
+    """The share of the frames in which a path is belied."""
+    footage = open_footage(video)
+    watch = FootageWatch(Camera(footage.size, truth["camera_matrix"]) if calibrated else None)
+    path = spoil(np.linalg.inv(truth["camera_path"][0]) @ truth["camera_path"])
+    for frame, pixels, pose in zip(footage, truth["keypoints_2d"], path, strict=True):
+        person = Keypoints(frame.time, pixels, np.ones(len(pixels)), np.zeros((23, 3)))
+        watch.look(frame, person, CameraMotion(frame.time, pose))
+    return watch.mismatched.mean()
+
+
+@pytest.mark.parametrize("calibrated", [True, False])
+def test_the_background_agrees_with_the_true_path(alongside, calibrated):
+    assert mismatched(*alongside, lambda path: path, calibrated) == 0
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [np.linalg.inv, lambda path: path[[0] * len(path)], lambda path: BODY @ path @ BODY.T],
+    ids=["inverse", "still", "body frame"],
+)
+def test_the_background_belies_a_wrong_path(alongside, spoil):
+    assert mismatched(*alongside, spoil) > 0.6
