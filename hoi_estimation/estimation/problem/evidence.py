@@ -172,10 +172,13 @@ class Evidence:
         return Evidence(*(getattr(self, field.name)[start:stop] for field in fields(self)))
 
     def refocused(self, factor: float) -> "Evidence":
-        """For a focal length `factor` times as long: the person is nearer to the camera's axis."""
+        """For a focal length `factor` times as long: the person is nearer to the camera's axis,
+        and the camera comes nearer faster than the background showed."""
         forward = self.camera_from_view[:, :, 2]
         centre = forward[:, :2] / forward[:, 2:] / factor
-        return replace(self, camera_from_view=turn_towards(centre))
+        velocity = self.camera_velocity.copy()
+        velocity[self.camera_measured, 2] *= factor
+        return replace(self, camera_from_view=turn_towards(centre), camera_velocity=velocity)
 
     def filter_size(self, seconds: float) -> tuple[int, int]:
         """The size of a filter along the rows: an odd number of frames, by one column."""
