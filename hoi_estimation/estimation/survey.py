@@ -25,6 +25,7 @@ from hoi_estimation.estimation.solver.arrival import Arrival
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.camera import ZOOM_SPREAD, Viewpoint, tilt_of, up_in_camera
 from hoi_estimation.model.observation import Observation
+from hoi_estimation.perception.camera.edges import LOOKS
 from hoi_estimation.perception.camera.vanishing_points import Perspective, perspective
 
 _PITCHES = ((0.7, USUAL_VIEWPOINT[0], 0.07), (0.3, 0.2, 0.4))
@@ -76,8 +77,6 @@ ROUNDS = 3
 """The most times that it is done."""
 _WALK_IN_DEPTH = (0.08, 0.15)
 """In the logarithm of the depth: what comes of bending and swaying, and what surely does not."""
-_LOOKS = 3
-"""The most frames whose edges are tried."""
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,7 @@ class Survey:
         """From the first frames whose edges meet in a vertical, and the last with a motion."""
         survey = self
         for seen in observations if self._unknown.any() else ():
-            wanted = not survey.edges and survey.looks < _LOOKS
+            wanted = not survey.edges and survey.looks < LOOKS
             if wanted and seen.edges is not None and len(seen.edges):
                 survey = replace(survey, edges=self._perspective(seen), looks=survey.looks + 1)
             if seen.camera and seen.camera.zoom_deviation < ZOOM_SPREAD:

@@ -48,7 +48,8 @@ class KeypointDetector(Stage[RigOptions]):
         # Before the keypoints, so that whoever hears those knows that these will come too.
         self._motions = self.advertise(msg.CameraMotion, "camera_motion")
         self._warnings = self.advertise(msg.ImageWarnings, "image_warnings")
-        self._edges, self._edge_finder = self.advertise(msg.Edges, "edges"), EdgeFinder()
+        self._edges = self.advertise(msg.Edges, "edges")
+        self._edge_finder = EdgeFinder(endless=True)
         self._keypoints = self.advertise(msg.Keypoints, "keypoints")
         self._preview = self.advertise(Image, "preview", 1)
         self.listen({"image": Image})

@@ -16,6 +16,8 @@ _SHORTEST = 14.0
 """In pixels of that copy: a shorter edge has no clear direction."""
 _INTERVAL = 2.0
 """In s, between two looks."""
+LOOKS = 3
+"""The most frames whose edges the estimator tries."""
 _BLACK = 10
 """In levels of 255: padding is darker, even after compression."""
 _AROUND_PERSON = 0.16
@@ -25,17 +27,26 @@ _RIM = 4
 
 
 class EdgeFinder:
-    """Looks at the first frame with the person, and then at one every two seconds."""
+    """Looks at the first frame with the person, and then at one every two seconds.
 
-    def __init__(self) -> None:
-        self._looked = np.inf
+    It stops once LOOKS of them have had edges, unless `endless`: a live estimator may start anew.
+    """
+
+    def __init__(self, endless: bool = False) -> None:
+        self._looked, self._found, self._endless = np.inf, 0, endless
 
     def look(self, frame: Frame, keypoints: Keypoints) -> Floats | None:
         """The frame's edges as `find_edges` gives them, if it is its turn."""
         if not keypoints.found or self._looked <= frame.time < self._looked + _INTERVAL:
             return None
+        if frame.time < self._looked or self._endless:
+            self._found = 0
         self._looked = frame.time
-        return find_edges(frame.image, keypoints)
+        if self._found == LOOKS:
+            return None
+        edges = find_edges(frame.image, keypoints)
+        self._found += bool(len(edges))
+        return edges
 
 
 def find_edges(image: Image, keypoints: Keypoints | None = None) -> Floats:

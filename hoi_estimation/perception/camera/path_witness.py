@@ -52,7 +52,7 @@ class PathWitness:
         self._compared = -np.inf
 
     def belied_since(self, given: CameraMotion, grey: Small, person: Keypoints) -> float | None:
-        """Take in the next frame. If it ends a span in which the path is wrong, the span's start."""
+        """Take in the next frame. If it ends a span of a wrong path, that span's start."""
         time, measured = given.time, self._tracker.follow(given.time, grey, person)
         last, self._last = self._last or given, given
         if not measured or measured.unknown or given.information is not None or time <= last.time:

@@ -84,3 +84,10 @@ def test_a_stream_is_examined_when_the_person_comes_and_then_seldom():
     times = [0.5, 1, 2.4, 2.6, 3, 0.1]
     looked = [t for t in times if finder.look(Frame(t, image), person((0, -1, 0))) is not None]
     assert looked == [0.5, 2.6, 0.1]
+
+
+@pytest.mark.parametrize(("endless", "looks"), [(False, 4), (True, 6)])
+def test_a_clip_is_examined_until_three_pictures_have_had_edges(endless, looks):
+    finder, image = EdgeFinder(endless), room(0, 0)
+    frames = [Frame(3 * t, image if t else 0 * image) for t in range(6)]
+    assert sum(finder.look(frame, person((0, -1, 0))) is not None for frame in frames) == looks
