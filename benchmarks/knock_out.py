@@ -24,7 +24,11 @@ from hoi_estimation.estimation.problem.residual import Residual
 from hoi_estimation.model.skeleton import ROOT_SIZE
 
 _FOLDER = Path(__file__).parents[1] / "test" / "estimation"
-_TESTS = ("test_physics.py", "test_tool_physics.py", "test_motion.py", "test_blows.py")
+TESTS = [
+    *(path for path in sorted(_FOLDER.glob("terms/test_*.py")) if "derivatives" not in path.name),
+    _FOLDER / "test_moving_camera.py",
+    _FOLDER / "test_survey.py",
+]
 _LISTS = ("PERSON_MOTION", "TOOL_MOTION", "PERSON_FORCES", "TOOL_FORCES")
 
 
@@ -41,6 +45,8 @@ PARTS = {
     "smoothness.acceleration": Part(0),
     "smoothness.angular_acceleration": Part(1),
     "smoothness.speed": Part(2),
+    "camera_smoothness.acceleration": Part(0),
+    "camera_smoothness.speed": Part(1),
     "tool_shape.length": Part(0),
     "tool_shape.level": Part(1, slice(0, 1)),
     "tool_shape.centred": Part(1, slice(1, 2)),
@@ -101,7 +107,7 @@ class _Outcomes:
 
 
 def _run_tests(options: list[str]) -> tuple[int, _Outcomes]:
-    outcomes, files = _Outcomes(), [str(_FOLDER / name) for name in _TESTS]
+    outcomes, files = _Outcomes(), [str(path) for path in TESTS]
     quiet = ["--tb=no", "-p", "no:cacheprovider"]
     with redirect_stdout(io.StringIO()):
         return pytest.main([*files, *quiet, *options], [outcomes]), outcomes

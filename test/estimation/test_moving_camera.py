@@ -1,6 +1,7 @@
 """A camera that moves, for the estimator alone: its path is given, measured, or half unknown."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pinocchio as pin
@@ -12,13 +13,16 @@ from estimation.staged import (
     FEET,
     RATE,
     WORLD_FROM_CAMERA,
+    acceleration,
     estimate,
     force,
     observe,
     squatting,
 )
+from hoi_estimation.estimation.problem.evidence import Evidence
+from hoi_estimation.estimation.problem.setup import Setup
 from hoi_estimation.formats.results.trajectory_file import load_trajectory, save_trajectory
-from hoi_estimation.model.camera import project, turn_towards
+from hoi_estimation.model.camera import Viewpoint, project, turn_towards
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.observation import CameraMotion
 from hoi_estimation.model.points import MARKERS
@@ -118,3 +122,32 @@ def test_a_stream_follows_a_camera_that_is_picked_up():
 def test_a_still_cameras_path_is_its_one_pose(from_a_tripod):
     assert (from_a_tripod.camera_path == from_a_tripod.scene.world_from_camera).all()
     assert from_a_tripod.camera_path.shape == (len(POSES), 4, 4)
+
+
+def unseen_path(**deviations):
+    """The camera's places, from noisy keypoints and a background that says nothing."""
+    random = np.random.default_rng(0)
+    observations = filmed(hand_held(), np.zeros((6, 6)))[:12]
+    for seen in observations:
+        seen.keypoints.pixels[:] += 3 * random.standard_normal(seen.keypoints.pixels.shape)
+    return estimate(observations, deviations=deviations).camera_path
+
+
+def test_an_unseen_camera_does_not_tremble():
+    assert np.linalg.norm(acceleration(unseen_path()[:, :3, 3]), axis=1).mean() < 3
+
+
+def test_an_unseen_camera_that_may_jerk_still_turns_at_a_usual_rate():
+    turns = unseen_path(camera_acceleration=1e4, camera_angular_acceleration=1e4)[:, :3, :3]
+    rates = [np.linalg.norm(pin.log3(a.T @ b)) * RATE for a, b in pairwise(turns)]
+    assert np.mean(rates) < 0.5
+
+
+@pytest.mark.parametrize("information", [None, WELL_SEEN], ids=["given", "measured"])
+def test_refocused_evidence_is_as_if_gathered_under_the_longer_lens(information):
+    observations, setup = filmed(hand_held(), information), Setup(CAMERA, None, Settings())
+    twice = Viewpoint(np.array([0, 0, np.log(2)]), np.ones(3), np.ones(3), from_edges=False)
+    expected = Evidence.gather(observations, replace(setup, viewpoint=twice))
+    found = Evidence.gather(observations, setup).refocused(2)
+    np.testing.assert_allclose(found.camera_velocity, expected.camera_velocity)
+    np.testing.assert_allclose(found.camera_from_view, expected.camera_from_view, atol=1e-12)
