@@ -42,7 +42,7 @@ class Stage(BaseNode[OwnOptions]):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._unanswered_headers: deque[tuple[float, Header]] = deque(maxlen=100 * DEPTH)
-        self._answered = Header()
+        self._last_answer = Header()
         self._first_stamp: int | None = None
         self._last_stamp: int | None = None
         """Of a replay's last frame."""
@@ -78,9 +78,9 @@ class Stage(BaseNode[OwnOptions]):
 
     def answer(self, time: float) -> Header:
         """Count a result, and give the header of the frame that it is for."""
-        self._answered = pop_through(self._unanswered_headers, time)
-        self._health.note_result(nanoseconds(self._answered.stamp))
-        return self._answered
+        self._last_answer = pop_through(self._unanswered_headers, time)
+        self._health.note_result(nanoseconds(self._last_answer.stamp))
+        return self._last_answer
 
     def work(self) -> None:
         # Knowing a replay's last frame beforehand, no node can miss the end.
@@ -116,7 +116,7 @@ class Stage(BaseNode[OwnOptions]):
         if self.options.lossless and not self.ending.is_set():
             if self._intake.dropped:
                 self.warn("Some frames never came whole, so the result lacks them.")
-            taken, published = header.stamp, self._answered.stamp
+            taken, published = header.stamp, self._last_answer.stamp
             self._progress.publish(Progress(node=self.get_name(), taken=taken, published=published))
 
     def _flush_once(self) -> None:
