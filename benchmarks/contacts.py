@@ -134,7 +134,7 @@ def _by_kind(fixed: Floats, tool: Floats) -> dict[str, Floats]:
         "knee": fixed[:, KNEES],
         "hand, fixed": fixed[:, HANDS],
         "hand, tool": tool[:, HANDS],
-        "neck": tool[:, NECK:],
+        "neck": tool[:, [NECK]],
     }
 
 

@@ -9,9 +9,10 @@ from hoi_estimation.display.palette import SLATE, TOOL, Colour, mix, side_colour
 from hoi_estimation.formats.config.tool_file import kind_in
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.box import box_edges
-from hoi_estimation.model.contacts import CONTACT_NAMES
+from hoi_estimation.model.contacts import SITE_NAMES
 from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.points import JOINT_POINTS, Point
+from hoi_estimation.model.site_loads import site_loads
 from hoi_estimation.model.skeleton import JOINT_NAMES, REFERENCE_HEIGHT, SIDES
 
 PELVIS = JOINT_NAMES.index("pelvis")
@@ -106,12 +107,13 @@ class FigureMaker:
             dots, colours = dots + [dot for *_, dot in pieces], colours + [TOOL] * len(pieces)
         if not estimate.tracked:
             colours = [mix(colour, SLATE, 0.75) for colour in colours]
+        sites = site_loads(estimate)
         resting = np.nan_to_num(estimate.tool_ground_forces).any(axis=1)
-        touching = np.flatnonzero(np.append(estimate.contact_states, resting))
-        forces = np.vstack([estimate.contact_wrenches[:, :3], estimate.tool_ground_forces])
+        touching = np.flatnonzero(np.append(sites.states, resting))
+        forces = np.vstack([sites.wrenches[:, :3], estimate.tool_ground_forces])
         forces = np.nan_to_num(forces[touching])
         newtons = np.linalg.norm(forces, axis=1)
-        tails = np.vstack([estimate.contact_positions, estimate.tool_endpoints])[touching]
+        tails = np.vstack([sites.positions, estimate.tool_endpoints])[touching]
         tips = tails + _ARROW_LENGTH * forces / np.sqrt(self._body.weight * newtons + 1e-9)[:, None]
-        names = [(*CONTACT_NAMES, *_TOOL_ENDS)[index] for index in touching]
+        names = [(*SITE_NAMES, *_TOOL_ENDS)[index] for index in touching]
         return Figure(ends, radii, colours, dots, names, np.stack([tails, tips], axis=1), newtons)

@@ -22,14 +22,9 @@ _PANELS = {
     "Knees": ("knee",),
     "Hands": ("hand",),
     "Neck": ("neck",),
-    "Other supports": SUPPORT_NAMES,
+    "Supports": SUPPORT_NAMES,
 }
 """Each panel's title, and the ends of the names of its contacts."""
-# fmt: off
-_SUPPORT_COLOURS = ((20, 163, 139), (202, 138, 4), (190, 24, 93), (79, 70, 229), (101, 163, 13),
-                    (14, 116, 144), (146, 64, 14), (244, 114, 182))
-"""Taken in turn, since several supports share a panel and a side."""
-# fmt: on
 _TOOL = palette.as_hex(palette.TOOL)
 
 
@@ -88,7 +83,7 @@ def _plot_contacts(axes: Axes, trajectory: Trajectory, contacts: Sequence[int]) 
         near = np.convolve(sites.states[:, contact], np.ones(3))[1:-1] > 0
         name = SITE_NAMES[contact]
         shown = np.where(near, force, np.nan)
-        _curve(axes, trajectory.time, shown, name.replace("_", " "), _colour(name))
+        _curve(axes, trajectory.time, shown, name.replace("_", " "), palette.contact_colour(name))
     if sites.on_tool[:, contacts].any():
         weight = trajectory.scene.tool_mass * GRAVITY
         label = f"tool's weight, {weight:.0f} N"
@@ -103,18 +98,12 @@ def _plot_states(axes: Axes, trajectory: Trajectory, listed: Sequence[int]) -> N
         on_tool = sites.on_tool[:, site]
         for flags, hatch in ((sites.states[:, site] & ~on_tool, ""), (on_tool, "////")):
             spans = [(edges[first], edges[last + 1] - edges[first]) for first, last in runs(flags)]
-            fill = palette.as_hex(_colour(name))
+            fill = palette.as_hex(palette.contact_colour(name))
             axes.broken_barh(spans, (row - 0.36, 0.72), hatch=hatch, fc=fill, ec="white", lw=0)
     axes.set_yticks(range(len(names)), [name.replace("_", " ") for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
     hatched = " (hatched: with the tool)" if trajectory.contact_on_tool.any() else ""
     axes.set_title(f"In contact{hatched}", loc="left", size=11, weight="bold")
-
-
-def _colour(name: str) -> palette.Colour:
-    if name in SUPPORT_NAMES:
-        return _SUPPORT_COLOURS[SUPPORT_NAMES.index(name) % len(_SUPPORT_COLOURS)]
-    return palette.contact_colour(name)
 
 
 def _curve(axes: Axes, time: Floats, force: Floats, label: str, colour: palette.Colour) -> None:

@@ -18,11 +18,12 @@ from hoi_estimation.display.recorded_robot import log_robot
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.results.summary_file import Doubt
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.contacts import CONTACT_NAMES
+from hoi_estimation.model.contacts import SITE_NAMES
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.observation import Frame
 from hoi_estimation.model.robot_motion import RobotMotion
+from hoi_estimation.model.site_loads import site_loads
 from hoi_estimation.model.skeleton import GRAVITY, JOINT_NAMES
 from hoi_estimation.retargeting.robot.humanoid import Robot
 
@@ -180,7 +181,8 @@ def _log_person(stream: rr.RecordingStream, trajectory: Trajectory) -> None:
 
 def _log_plots(stream: rr.RecordingStream, trajectory: Trajectory) -> None:
     """The size of each contact's force, and of the main joints' torques."""
-    forces = np.linalg.norm(trajectory.contact_wrenches[..., :3], axis=2).T
+    sites = site_loads(trajectory)
+    forces = np.linalg.norm(sites.wrenches[..., :3], axis=2).T
     torques = np.linalg.norm(trajectory.joint_torques.reshape(len(trajectory), -1, 3), axis=2).T
     weight = np.full(len(trajectory), trajectory.scene.mass * GRAVITY)
     unexplained = np.linalg.norm(trajectory.residual_wrench[:, :3], axis=1)
@@ -188,8 +190,8 @@ def _log_plots(stream: rr.RecordingStream, trajectory: Trajectory) -> None:
         ("forces/body_weight", weight, palette.SLATE),
         ("forces/unexplained", unexplained, palette.DOUBT),
     ]
-    for index in np.flatnonzero(trajectory.contact_states.any(axis=0)):
-        name = CONTACT_NAMES[index]
+    for index in np.flatnonzero(sites.states.any(axis=0)):
+        name = SITE_NAMES[index]
         series.append((f"forces/{name}", forces[index], palette.contact_colour(name)))
     for name, values in zip(JOINT_NAMES[PELVIS + 1 :], torques, strict=True):  # The root has none.
         if name.endswith(_PLOTTED_JOINTS):

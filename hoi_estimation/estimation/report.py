@@ -14,12 +14,16 @@ from hoi_estimation.estimation.problem.supports import (
 from hoi_estimation.estimation.problem.unknowns import POSE
 from hoi_estimation.estimation.terms.box import box_endpoints, box_residual_wrench
 from hoi_estimation.estimation.terms.tool_dynamics import tool_residual_wrench
-from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.contacts import CONTACT_ROWS, SUPPORT_ROWS
+from hoi_estimation.model.arrays import Flags, Floats
+from hoi_estimation.model.contacts import CONTACT_ROWS, SITES, SUPPORT_ROWS
 from hoi_estimation.model.estimate import Estimate
-from hoi_estimation.model.kinematics import Kinematics
+from hoi_estimation.model.kinematics import Kinematics, unit
 from hoi_estimation.model.kinetics import SITE_POINTS, ball_state, joint_loads
 from hoi_estimation.model.observation import BRIDGED
+
+_RADII = np.array([[site.radius] for site in SITES[SUPPORT_ROWS]])
+_TOUCH = np.array([0, 0, 0.1])
+"""In N: gives a place to a support that touches and bears nothing."""
 
 
 def choose_origin(knots: Knots) -> Floats:
@@ -46,6 +50,10 @@ def report(
     states, positions = supports.fixed | supports.on_tool, kinematics.positions(SITE_POINTS)
     at_points = knots.setup.weight * knots.wrenches[1:][frames]
     wrenches = np.where(states[..., None], _about_sites(kinematics, at_points[:, ON_BODY]), 0.0)
+    places = _centres_of_pressure(kinematics, at_points[:, ON_BODY, :3], states[:, SUPPORT_ROWS])
+    # A result has no moment for a support, so what little is left counts as unexplained.
+    arms = places - positions[:, SUPPORT_ROWS]
+    wrenches[:, SUPPORT_ROWS, 3:] = np.cross(arms, wrenches[:, SUPPORT_ROWS, :3])
     residual, torques = joint_loads(knots.body, kinematics, (q, v, a), wrenches)
     rows = {
         "pose": kinematics.poses,
@@ -58,7 +66,7 @@ def report(
         "contact_positions": positions[:, CONTACT_ROWS],
         "contact_wrenches": wrenches[:, CONTACT_ROWS],
         "support_states": states[:, SUPPORT_ROWS],
-        "support_positions": positions[:, SUPPORT_ROWS],
+        "support_positions": places,
         "support_forces": wrenches[:, SUPPORT_ROWS, :3],
         "residual_wrench": residual,
         "ground_velocity": knots.ground_velocity[frames],
@@ -86,6 +94,16 @@ def report(
         )
         for t in range(start, stop)
     ]
+
+
+def _centres_of_pressure(kinematics: Kinematics, forces: Floats, touching: Flags) -> Floats:
+    """(T, supports, 3): where the line of each one's force meets the skin; or else its centre."""
+    has_point, forces = SITE_HAS_POINT[SUPPORT_ROWS], forces + _TOUCH
+    sizes = np.linalg.norm(forces, axis=2, keepdims=True)
+    inside = has_point @ (sizes * kinematics.positions(BODY_POINTS)) / (has_point @ sizes)
+    on_skin = inside - _RADII * unit(has_point @ forces)
+    centres = kinematics.positions(SITE_POINTS)[:, SUPPORT_ROWS]
+    return np.where(touching[..., None], on_skin, centres)
 
 
 def _about_sites(kinematics: Kinematics, at_points: Floats) -> Floats:

@@ -13,6 +13,7 @@ from hoi_estimation.exports.features import (
     person_features,
     robot_features,
     robot_marks,
+    support_features,
     surroundings,
 )
 from hoi_estimation.formats.table import write_table
@@ -40,7 +41,9 @@ def _columns(episode: Episode) -> dict[str, np.ndarray]:
             "tracked": person.tracked,
             "trusted": episode.trusted,
         }
-        numbers = joined(person_features(episode) | surroundings(episode))
+        numbers = joined(
+            person_features(episode) | surroundings(episode) | support_features(episode)
+        )
     return marks | dict(zip(numbers.names, numbers.values.T, strict=True))
 
 

@@ -9,8 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from hoi_estimation.exports.episodes import Episode, RobotEpisode
 from hoi_estimation.formats.measurements.measurement_files import END_NAMES
-from hoi_estimation.model.contacts import CONTACT_NAMES, SITES
+from hoi_estimation.model.contacts import CONTACT_NAMES, SITES, SUPPORT_NAMES, SUPPORT_ROWS
 from hoi_estimation.model.robot_motion import ROBOT_CONTACTS
+from hoi_estimation.model.site_loads import site_loads
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, JOINT_NAMES
 
 _XYZ = ("x", "y", "z")
@@ -62,10 +63,21 @@ def surroundings(episode: Episode) -> dict[str, Feature]:
     }
 
 
+def support_features(episode: Episode) -> dict[str, Feature]:
+    """A row for each frame, of the seat and the other supports."""
+    person = episode.person
+    forces = site_loads(person).wrenches[:, SUPPORT_ROWS, :3]
+    return {
+        "supports": _feature(person.support_states, SUPPORT_NAMES),
+        "support_position": _feature(person.support_positions, SUPPORT_NAMES, _XYZ),
+        "support_force": _feature(forces, SUPPORT_NAMES, _XYZ),
+    }
+
+
 def robot_features(episode: RobotEpisode) -> dict[str, Feature]:
     """A row for each of the robot's, with the person's nearest frame. All are finite."""
     motion, joints, frames = episode.motion, episode.motion.joint_names, _frames(episode)
-    person = person_features(episode)
+    person = person_features(episode) | support_features(episode)
     present = np.isfinite(motion.tool_pose).all(axis=1, keepdims=True)
     length = np.linalg.norm(np.diff(motion.tool_endpoints, axis=1), axis=2)
     tool = np.hstack([present, present * motion.tool_mass, np.nan_to_num(length)])
@@ -80,6 +92,8 @@ def robot_features(episode: RobotEpisode) -> dict[str, Feature]:
         "wrenches": _feature(motion.contact_wrenches, ROBOT_CONTACTS, _WRENCH),
         "person_contacts": person["contacts"].rows(frames),
         "person_wrenches": person["wrenches"].rows(frames),
+        "person_supports": person["supports"].rows(frames),
+        "person_support_forces": person["support_force"].rows(frames),
     }
 
 

@@ -20,7 +20,8 @@ from hoi_estimation.exports.episodes import Episode, RobotEpisode
 from hoi_estimation.exports.features import ANGLES, RATES
 from hoi_estimation.formats.results import ros_view
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.contacts import CONTACT_NAMES
+from hoi_estimation.model.contacts import CONTACT_NAMES, SITE_NAMES
+from hoi_estimation.model.site_loads import site_loads
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, ROOT_SIZE
 
 _TYPES = get_typestore(Stores.ROS2_JAZZY)
@@ -72,23 +73,25 @@ def _records(episode: Episode, start: int) -> Iterator[Record]:
 
 def _person(episode: Episode, stamps: list[int]) -> Iterator[Record]:
     names = COORDINATE_NAMES[ROOT_SIZE:]
+    # A support gets a frame and a topic like a contact's, if it touches in this episode.
+    supports = (len(CONTACT_NAMES) + np.flatnonzero(episode.person.support_states.any(0))).tolist()
     for estimate, stamp in zip(episode.person, stamps, strict=True):
-        world = _header(stamp)
+        world, sites = _header(stamp), site_loads(estimate)
+        places = {ros_view.SITE_FRAMES[k]: np.r_[sites.positions[k], 0, 0, 0, 1] for k in supports}
         camera_from_world = pin.SE3ToXYZQUAT(pin.SE3(estimate.scene.world_from_camera).inverse())
         frames = [
             *_children({world.frame_id: camera_from_world}, _header(stamp, ros_view.CAMERA_FRAME)),
-            *_children(ros_view.frames_in_world(estimate), world),
+            *_children(ros_view.frames_in_world(estimate) | places, world),
         ]
         markers = [_marker(shape, world) for shape in ros_view.shapes(estimate)]
         yield stamp, "/tf", _new("tf2_msgs/TFMessage", frames)
         yield stamp, "/hoi/human/joint_states", _joints(world, names, estimate.pose[ROOT_SIZE:])
         yield stamp, "/hoi/markers", _new("visualization_msgs/MarkerArray", markers)
-        for name, frame, values in zip(
-            CONTACT_NAMES, ros_view.CONTACT_FRAMES, estimate.contact_wrenches, strict=True
-        ):
-            wrench = _new("geometry_msgs/Wrench", *_vectors(values))
-            stamped = _new("geometry_msgs/WrenchStamped", _header(stamp, frame), wrench)
-            yield stamp, f"/hoi/wrench/{name}", stamped
+        for site in (*range(len(CONTACT_NAMES)), *supports):
+            wrench = _new("geometry_msgs/Wrench", *_vectors(sites.wrenches[site]))
+            header = _header(stamp, ros_view.SITE_FRAMES[site])
+            stamped = _new("geometry_msgs/WrenchStamped", header, wrench)
+            yield stamp, f"/hoi/wrench/{SITE_NAMES[site]}", stamped
 
 
 def _robot(episode: RobotEpisode, stamps: list[int]) -> Iterator[Record]:

@@ -29,6 +29,10 @@ class Site:
     pyramids: tuple[Point, ...] = ()
     """The points that press, each within a friction pyramid about the vertical (equation 9).
     A site with none grasps, and so can exert any wrench."""
+    radius: float = 0.0
+    """In m, of a rounded part that can lie on any side. Its points are this far under the skin."""
+    leans: bool = False
+    """It may rest against something upright, so its pyramids open almost to the horizontal."""
 
     @property
     def centre(self) -> Point:
@@ -39,6 +43,12 @@ class Site:
     def points(self) -> tuple[Point, ...]:
         """Where its forces act."""
         return self.pyramids or (self.centre,)
+
+    @property
+    def core(self) -> Point:
+        """The middle of those."""
+        x, y, z = np.mean([point.offset for point in self.points], axis=0).tolist()
+        return Point(self.name, self.link, (x, y, z))
 
 
 def _left_and_right(site: Site) -> list[Site]:
@@ -59,6 +69,16 @@ def _left_and_right(site: Site) -> list[Site]:
 
 _FOREFEET = tuple(vertex for vertex in SOLE_VERTICES if "toes" in vertex.name)
 _KNEECAPS = tuple(on_both_sides("knee", "knee", (0.05, 0.0, 0.0)))
+_HIPS = (
+    *on_both_sides("buttock", "pelvis", (-0.05, 0.07, 0.0)),
+    Point("lap", "pelvis", (0.1, 0, 0)),
+)
+_RIBS = tuple(on_both_sides("ribs", "spine3", (0.0, 0.1, 0.1)))
+_THIGHS = tuple(on_both_sides("thigh", "hip", (0.0, 0.0, -0.2)))
+_ELBOWS = tuple(on_both_sides("forearm", "elbow", (0.0, 0.0, -0.03)))
+_SKULL = (Point("skull", "head", (0.01, 0.0, 0.05)),)
+_ANY: tuple[Surface, ...] = ("fixture",)
+"""What a support touches is flesh against floor or furniture, which tells little of its height."""
 
 # fmt: off
 SITES = (
@@ -70,7 +90,14 @@ SITES = (
     *_left_and_right(Site("knee", "knee", (0.05, 0.0, 0.0), "knee", ("ground",), _KNEECAPS)),
     *_left_and_right(Site("hand", "hand", (0.0, 0.0, 0.0), "hand", ("fixture", "tool"))),
     Site("neck", "spine3", (-0.075, 0.0, 0.21), "neck", ("fixture", "tool")),
-    # New rows go here.
+    Site("seat", "pelvis", (0.0, 0.0, -0.1), "pelvis", _ANY, _HIPS, radius=0.1),
+    Site("belly", "pelvis", (0.1, 0.0, 0.05), "pelvis", _ANY, _HIPS, radius=0.1),
+    Site("back", "spine3", (-0.11, 0.0, 0.1), "trunk", _ANY, _RIBS, radius=0.11, leans=True),
+    Site("chest", "spine3", (0.11, 0.0, 0.1), "trunk", _ANY, _RIBS, radius=0.11, leans=True),
+    *_left_and_right(Site("thigh", "hip", (0.0, 0.0, -0.2), "thigh", _ANY, _THIGHS, radius=0.08)),
+    *_left_and_right(Site("forearm", "elbow", (0.0, 0.0, -0.03), "forearm", _ANY, _ELBOWS,
+                          radius=0.04)),
+    Site("head", "head", (0.01, 0.0, 0.05), "head", _ANY, _SKULL, radius=0.09),
 )
 # fmt: on
 
@@ -86,7 +113,9 @@ def _rows(part: str) -> slice:
 
 
 SOLES, TOES, KNEES, HANDS = map(_rows, ("sole", "toes", "knee", "hand"))
-NECK = SITE_NAMES.index("neck")
+THIGHS, FOREARMS = map(_rows, ("thigh", "forearm"))
+NECK, SEAT, BELLY = map(SITE_NAMES.index, ("neck", "seat", "belly"))
+BACK, CHEST, HEAD = map(SITE_NAMES.index, ("back", "chest", "head"))
 TOOL_SITES = np.flatnonzero(["tool" in site.touches for site in SITES])
 """The sites that can touch the tool."""
 

@@ -41,6 +41,7 @@ class Deviations(Strict):
     torque: float = _deviation(0.8, "A large joint's muscle torque, in loads m")
     force: float = _deviation(0.6, "A contact's force, in loads")
     sideways_force: float = _deviation(0.18, "A contact's horizontal force, in loads")
+    support_force: float = _deviation(0.25, "A support's force about a relaxed body's, in weights")
     force_rate: float = _deviation(5.0, "The change of a contact's force, in loads/s")
     camera_velocity: float = _deviation(1.0, "A camera's velocity, in the background's deviations")
     camera_acceleration: float = _deviation(3.0, "A moving camera's acceleration, in m/s^2")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hoi_estimation.model.arrays import Floats, Image
-from hoi_estimation.model.contacts import SITE_NAMES
+from hoi_estimation.model.contacts import CONTACT_NAMES, SUPPORT_NAMES
 from hoi_estimation.model.points import KEYPOINT_NAMES
 
 USUAL_STEP = 0.04
@@ -15,7 +15,7 @@ BRIDGED = 0.02
 GUESSED = 0.03
 """The confidence of a keypoint that the detector placed without seeing it: outside the picture, or
 behind something."""
-_UNKNOWN = 0.05
+UNKNOWN = 0.05
 """The probability of a contact about which nothing is known."""
 _VAGUE = 0.15
 """In rad/s: the deviation of a camera's roll that leaves a person's speed open by some 0.2 m/s."""
@@ -90,10 +90,16 @@ class Contacts:
     tool: Floats
     """(sites,): touching the tool."""
 
+    def __post_init__(self) -> None:
+        """Arrays that end after the paper's contacts leave the supports to the estimator."""
+        for name, blank in (("fixed", UNKNOWN), ("tool", 0.0)):
+            if len(given := getattr(self, name)) == len(CONTACT_NAMES):
+                object.__setattr__(self, name, np.r_[given, [blank] * len(SUPPORT_NAMES)])
+
     @classmethod
     def unknown(cls, time: float) -> "Contacts":
         """A frame about which nothing is known."""
-        return cls(time, *np.full((2, len(SITE_NAMES)), _UNKNOWN))
+        return cls(time, *np.full((2, len(CONTACT_NAMES)), UNKNOWN))
 
 
 @dataclass(frozen=True)

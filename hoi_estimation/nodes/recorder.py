@@ -1,4 +1,4 @@
-"""estimate, review -> trajectory.npz."""
+"""estimate, review, supports -> trajectory.npz."""
 
 import os
 from dataclasses import replace
@@ -13,6 +13,7 @@ from hoi_estimation.formats.config.tool_file import kind_in
 from hoi_estimation.formats.results.trajectory_file import FILE_NAME, save_trajectory
 from hoi_estimation.model.estimate import Estimate, Trajectory
 from hoi_estimation.nodes.messages.estimate_message import from_estimate, with_review
+from hoi_estimation.nodes.messages.supports_message import with_supports
 from hoi_estimation.nodes.runtime.base import DEPTH
 from hoi_estimation.nodes.runtime.companion import Companion
 from hoi_estimation.nodes.runtime.stage import Stage, StageOptions, queue_field
@@ -48,12 +49,15 @@ class Recorder(Stage[RecorderOptions]):
         """How many of them are in the file."""
         self._part = 1
         self._reviews = Companion(self, msg.Review, "review")
+        self._supports = Companion(self, msg.Supports, "supports")
         self.listen({"estimate": msg.Estimate})
 
     def process(self, time: float, estimate: msg.Estimate) -> None:
         row = from_estimate(estimate, time)
         if review := self._reviews.take(estimate.header):
             row = with_review(row, review)
+        if supports := self._supports.take(estimate.header):
+            row = with_supports(row, supports)
         self.answer(time)
         full = len(self._estimates) >= _PART_LENGTH and not self.options.lossless
         if full or (self._estimates and time <= self._estimates[-1].time):

@@ -15,6 +15,7 @@ from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.estimation.stream.window import WindowEstimator
 from hoi_estimation.formats.measurements.measurement_files import read_contacts
 from hoi_estimation.model.camera import Camera, Viewpoint
+from hoi_estimation.model.contacts import CONTACT_ROWS
 from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.observation import (
     CameraMotion,
@@ -115,8 +116,8 @@ def _given(inputs: Inputs) -> list[Observation] | None:
     given = list(map(Observation, inputs.keypoints, endpoints, inputs.contacts))
     blank = Contacts.unknown(0.0)
     silent = (
-        (seen.contacts.fixed == blank.fixed).any()
-        or (inputs.tool and (seen.contacts.tool == blank.tool).any())
+        (seen.contacts.fixed == blank.fixed)[CONTACT_ROWS].any()
+        or (inputs.tool and (seen.contacts.tool == blank.tool)[CONTACT_ROWS].any())
         for seen in given
         if seen.keypoints.found
     )

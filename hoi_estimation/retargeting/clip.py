@@ -7,6 +7,7 @@ import numpy as np
 
 from hoi_estimation.errors import InputError
 from hoi_estimation.model.arrays import Flags, Floats, Indices
+from hoi_estimation.model.contacts import SUPPORT_NAMES
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.robot_motion import FEET, RATE
 from hoi_estimation.model.tool import Tool
@@ -75,6 +76,7 @@ def retarget_clip(
     job = _prepare(trajectory.over_ground(), robot, tool_mass, kind or kind_of(trajectory.scene))
     tried = not may_fall and not needs_support(job.goals)
     notes = [] if tried or may_fall else [_NEEDS_SUPPORT]
+    notes += _without_supports(trajectory)
     first = None
     for caution in ATTEMPTS:
         path, source_time = _plan(job, caution)
@@ -84,7 +86,7 @@ def retarget_clip(
             break
     else:  # Nothing is gained by giving anything up.
         assert first
-        (path, source_time), tried, notes = first, False, [_FALLS]
+        (path, source_time), tried, notes = first, False, [*notes, _FALLS]
 
     refined, gains, converged = refine(path, inverse_dynamics(path))
     motion = _motion(job, _projected(job.ik, refined), source_time, gains)
@@ -94,6 +96,18 @@ def retarget_clip(
     if not converged.all():
         notes.append(f"The refinement did not converge: {times_of(~converged)} s of its time.")
     return replace(motion, notes="\n".join(notes))
+
+
+def _without_supports(trajectory: Trajectory) -> list[str]:
+    """A sentence if the person sits, lies or leans, which a robot on its feet cannot copy."""
+    touching = trajectory.support_states
+    if not touching.any():
+        return []
+    parts = ", ".join(np.array(SUPPORT_NAMES)[touching.any(axis=0)]).replace("_", " ")
+    return [
+        f"The person rests on a support ({parts}) in {touching.any(axis=1).mean():.0%} of the "
+        "frames. The robot has none: it bears all of its weight on its feet and hands."
+    ]
 
 
 def _prepare(trajectory: Trajectory, robot: Robot, tool_mass: float | None, kind: Tool) -> _Job:

@@ -11,6 +11,7 @@ from hoi_estimation.errors import InputError
 from hoi_estimation.formats.config.camera_file import calibration_from_info
 from hoi_estimation.formats.results import ros_view
 from hoi_estimation.model.camera import Camera
+from hoi_estimation.model.contacts import CONTACT_ROWS
 from hoi_estimation.model.estimate import ROW_NAMES, Estimate, Scene
 from hoi_estimation.model.fisheye import Fisheye
 from hoi_estimation.model.observation import CameraMotion, Contacts, Endpoints, Keypoints
@@ -29,6 +30,7 @@ from hoi_estimation.nodes.messages.estimate_message import (
     to_review,
     with_review,
 )
+from hoi_estimation.nodes.messages.supports_message import to_supports, with_supports
 from hoi_estimation.nodes.runtime.joined_path import JoinedPath
 from made_paths import gliding
 
@@ -65,6 +67,8 @@ def test_observations_arrive_whole():
     keypoints, endpoints, contacts = (
         filled(blank(2.5)) for blank in (Keypoints.nobody, Endpoints.unseen, Contacts.unknown)
     )
+    # The message has no word on the supports.
+    contacts = Contacts(2.5, contacts.fixed[CONTACT_ROWS], contacts.tool[CONTACT_ROWS])
     for value, message, read in (
         (keypoints, conversion.to_keypoints(keypoints, (4, 3), HEADER), conversion.from_keypoints),
         (endpoints, conversion.to_endpoints(endpoints, HEADER), conversion.from_endpoints),
@@ -110,6 +114,19 @@ def test_a_review_brings_what_the_estimate_lacks():
     arrived = with_review(BLANK, sent(to_review(estimate, [], HEADER)))
     for name in ("tool_residual_wrench", "camera_moved", "ground_velocity"):
         np.testing.assert_array_equal(getattr(arrived, name), getattr(estimate, name), name)
+
+
+def test_the_supports_arrive_by_name():
+    estimate = filled(BLANK)
+    estimate.support_states[:] = np.arange(len(estimate.support_states)) % 3 == 0
+    message = sent(to_supports(estimate, HEADER))
+    message.supports.reverse()
+    arrived = with_supports(BLANK, message)
+    for name in ("support_states", "support_positions", "support_forces"):
+        np.testing.assert_array_equal(getattr(arrived, name), getattr(estimate, name), name)
+    message.supports[0].name = "tail"
+    with pytest.raises(InputError, match="no support 'tail'"):
+        with_supports(BLANK, message)
 
 
 @pytest.mark.parametrize("information", [None, np.arange(36.0).reshape(6, 6)])

@@ -65,6 +65,54 @@ class BodyRules:
 
 
 @dataclass(frozen=True)
+class RestRules:
+    """When a seat or another support touches. Chosen on clips of sitting, planks and yoga, against
+    squats, lifts and push-ups; the speeds, on a sit-to-stand over force plates."""
+
+    smoothing: float = 0.05
+    """s: the deviation of the Gaussian filter on velocities."""
+    at_rest: float = 0.1
+    still: float = 0.25
+    settling: float = 0.5
+    """m/s: of a part that does not move at all; that begins a contact; and that ends one. Hips
+    roll on a seat, and flesh yields."""
+    shifting: float = 1.0
+    """m/s that are allowed besides, for each m by which the body would overhang without it."""
+    lifted: float = 0.045
+    """m above the height at which it rested: a part has left its support."""
+    shortest: float = 0.12
+    shortest_lean: float = 0.6
+    """s: how long the evidence must last; and the weaker evidence of a lean, or within a plank."""
+    pressed: float = 0.02
+    down: float = 0.055
+    near: float = 0.1
+    """m over a surface: to begin a contact within a plank; to begin one otherwise; to keep one."""
+    vouched: float = 0.04
+    """m that are allowed besides to a pelvis whose thigh is down."""
+    limb_at_floor: float = 0.15
+    """m: a hand or a foot that is this near to a surface may be on it."""
+    armrest: float = 0.4
+    """m above a seat: a hand that is planted higher may be holding the body up."""
+    overhang: float = 0.05
+    """m of the centre of mass beyond the other contacts: more than the errors of a pose explain."""
+    seat_tilts: float = 0.5
+    lean_tilts: float = 3.0
+    """The deviations of the vertical that are added to it. A lean looks just like a tilted camera,
+    while a seat must also fit the legs."""
+    relief: float = 0.05
+    """m: the least by which a support that is needed lessens the overhang."""
+    lap: float = 0.6
+    level: float = 0.45
+    upright: float = 0.65
+    """Sines of slopes: of thighs that face up or down, of a level link, and of an upright trunk."""
+    straight: float = 0.9
+    bent: float = 0.75
+    forwards: float = 0.4
+    """Cosines: between trunk and thigh in a plank; of an elbow that props the body; and between
+    the trunk's front and a fall."""
+
+
+@dataclass(frozen=True)
 class ToolRules:
     """When an end of the tool rests on the ground, strikes it, or flies."""
 
@@ -158,5 +206,5 @@ class LevelRules:
     """s: a level that is touched for less is not taken for the floor."""
 
 
-BODY_RULES, TOOL_RULES = BodyRules(), ToolRules()
+BODY_RULES, REST_RULES, TOOL_RULES = BodyRules(), RestRules(), ToolRules()
 BELT_RULES, LEVEL_RULES = BeltRules(), LevelRules()

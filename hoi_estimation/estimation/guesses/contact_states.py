@@ -9,6 +9,7 @@ from scipy.ndimage import binary_opening, gaussian_filter1d, grey_opening
 from scipy.special import logit
 
 from hoi_estimation.estimation.guesses.contact_rules import BODY_RULES, LIMB_RULES, LimbRules
+from hoi_estimation.estimation.guesses.resting import with_supports
 from hoi_estimation.estimation.guesses.tool_contacts import in_one_hand, with_tool_contacts
 from hoi_estimation.estimation.problem.evidence import Evidence, across_dropouts
 from hoi_estimation.estimation.problem.knots import Knots
@@ -19,6 +20,7 @@ from hoi_estimation.estimation.problem.supports import (
     LIMB_HAS_SITE,
     ON_BODY,
     ON_GROUND,
+    SUPPORT_LIMBS,
     Supports,
     now,
 )
@@ -58,7 +60,9 @@ def corrected(knots: Knots, past_misfit: Floats | None = None) -> Supports:
         pushing &= _believed_in_a_stream(knots, pushing.max(axis=1), touching.max(axis=1))[:, None]
 
     supports = _supports(knots.evidence, knots.setup.tool, touching | pushing)
-    return with_tool_contacts(supports, knots) if knots.setup.stick else supports
+    if knots.setup.stick:
+        supports = with_tool_contacts(supports, knots)
+    return with_supports(supports, knots)
 
 
 def ankle_misfit(knots: Knots) -> Floats:
@@ -71,6 +75,7 @@ def ankle_misfit(knots: Knots) -> Floats:
 def _recognised_odds(evidence: Evidence) -> Floats:
     """(T, limbs). A limb's sites exclude each other, so their probabilities add."""
     probability = np.clip(evidence.fixed @ LIMB_HAS_SITE.T, 0, 1)
+    probability[:, SUPPORT_LIMBS] = 0  # They are left to guesses/resting.py.
     return logit(probability) + [rules.benefit for rules in _RULES]
 
 

@@ -13,7 +13,14 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from hoi_estimation.model.arrays import Flags, Floats
-from hoi_estimation.model.contacts import LIMB_NAMES, LIMB_OF_SITE, SITES, SOLES, TOOL_SITES
+from hoi_estimation.model.contacts import (
+    LIMB_NAMES,
+    LIMB_OF_SITE,
+    SITES,
+    SOLES,
+    SUPPORT_ROWS,
+    TOOL_SITES,
+)
 from hoi_estimation.model.kinematics import PointSet
 
 _POINTS = tuple(dict.fromkeys(point for site in SITES for point in site.points))
@@ -41,6 +48,16 @@ ON_GRIPS = SITE_HAS_POINT[TOOL_SITES].argmax(axis=1)
 """The body point of each of TOOL_SITES."""
 GRIP_POINTS = PointSet([_POINTS[index] for index in ON_GRIPS])
 
+OF_SUPPORTS = np.r_[SITE_HAS_POINT[SUPPORT_ROWS].any(axis=0), [False] * _END_COUNT]
+"""For each load point, whether it is a support's. Those follow the paper's contacts' points."""
+ON_CONTACTS = slice(0, int(OF_SUPPORTS.argmax()))
+CONTACT_POINTS = PointSet(_POINTS[ON_CONTACTS])
+SUPPORT_LIMBS, TRUNK = np.unique(LIMB_OF_SITE[SUPPORT_ROWS]), LIMB_NAMES.index("trunk")
+"""Their places among the limbs."""
+_LEANS = np.r_[[site.leans for site in SITES] @ SITE_HAS_POINT, [False] * _END_COUNT]
+_WIDE = 6.0
+"""The slope of the pyramid of a point that may lean: its edges are 9 degrees above the level."""
+
 PRESSES = np.r_[[bool(site.pyramids) for site in SITES] @ SITE_HAS_POINT, [True] * _END_COUNT]
 """For each load point, whether it has a friction pyramid rather than a free wrench."""
 PYRAMID_EDGES, WRENCH_SIZE = 4, 6
@@ -50,9 +67,15 @@ FORCE_SIZE = len(POINT_OF_PARAMETER)
 
 def wrench_basis(friction: float) -> Floats:
     """(load points, 6, FORCE_SIZE): the wrench at each point, in world axes, for each parameter."""
-    edges = np.array([[friction, -friction, 0, 0], [0, 0, friction, -friction], [1, 1, 1, 1]])
-    pyramid = np.vstack([edges / np.hypot(1, friction), np.zeros((3, PYRAMID_EDGES))])
-    blocks = [pyramid if presses else np.eye(WRENCH_SIZE) for presses in PRESSES]
+
+    def pyramid(slope: float) -> Floats:
+        edges = np.array([[slope, -slope, 0, 0], [0, 0, slope, -slope], [1, 1, 1, 1]])
+        return np.vstack([edges / np.hypot(1, slope), np.zeros((3, PYRAMID_EDGES))])
+
+    blocks = [
+        pyramid(_WIDE if leans else friction) if presses else np.eye(WRENCH_SIZE)
+        for presses, leans in zip(PRESSES, _LEANS, strict=True)
+    ]
     return block_diag(*blocks).reshape(len(PRESSES), WRENCH_SIZE, FORCE_SIZE)
 
 
@@ -78,6 +101,8 @@ class Supports:
     """(T, 2): a landing end meets something above the ground, which may push it any way."""
     tool_rest: Floats
     """(T, 2, 3): where an end lies on something above the ground, such as a rack; else NaN."""
+    leaning: Flags
+    """(T,): the trunk is upright, so what it touches is a wall or a backrest."""
 
     @classmethod
     def of_body(cls, fixed: Flags, on_tool: Flags) -> "Supports":
@@ -85,8 +110,8 @@ class Supports:
         ends = np.zeros((len(fixed), _END_COUNT), bool)
         ground = np.zeros((len(fixed), len(LIMB_NAMES)))
         rest = np.full((*ends.shape, 3), np.nan)
-        firm = ground != 0
-        return cls(fixed & ~on_tool, on_tool, ends, ends, ends[:, 0], ground, firm, ends, rest)
+        firm, never = ground != 0, ends[:, 0]
+        return cls(fixed & ~on_tool, on_tool, ends, ends, never, ground, firm, ends, rest, never)
 
     @classmethod
     def join(cls, *parts: "Supports") -> "Supports":
@@ -104,6 +129,11 @@ class Supports:
     def planted(self) -> Flags:
         """(T, body points): on the ground or on a fixture."""
         return self.fixed @ SITE_HAS_POINT
+
+    @cached_property
+    def resting(self) -> Flags:
+        """(T,): a support touches."""
+        return self.fixed[:, SUPPORT_ROWS].max(axis=1)
 
     @cached_property
     def limbs_down(self) -> Flags:

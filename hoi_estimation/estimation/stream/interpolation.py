@@ -7,16 +7,16 @@ from dataclasses import fields, replace
 import numpy as np
 import pinocchio as pin
 
-from hoi_estimation.model.contacts import CONTACT_ROWS, SUPPORT_ROWS
+from hoi_estimation.model.contacts import CONTACT_ROWS
 from hoi_estimation.model.estimate import Estimate, Scene
 from hoi_estimation.model.kinematics import Kinematics
 from hoi_estimation.model.kinetics import SITE_POINTS, ball_state
 from hoi_estimation.model.observation import BRIDGED, Observation
 from hoi_estimation.model.skeleton import REFERENCE_HEIGHT
 
-_MOTION = ("pose", "v", "tool_endpoints")
+_MOTION = ("pose", "v", "support_positions", "tool_endpoints")
 """The fields of an estimate that are interpolated across a change of contact too."""
-_OF_POSE = ("q", "joint_positions", "contact_positions", "support_positions")
+_OF_POSE = ("q", "joint_positions", "contact_positions")
 """Those that are computed from the interpolated pose, so that bones keep their lengths."""
 
 
@@ -61,6 +61,7 @@ def _at_frames(frames: Sequence[Observation], own: Estimate, other: Estimate) ->
     same_contacts = np.array_equal(
         [own.contact_states, own.contact_on_tool], [other.contact_states, other.contact_on_tool]
     )
+    same_contacts &= np.array_equal(own.support_states, other.support_states)
     force_shares = np.maximum(shares, 0) * same_contacts
     rows = {}
     for name in (field.name for field in fields(Estimate) if field.name not in _OF_POSE):
@@ -74,9 +75,7 @@ def _at_frames(frames: Sequence[Observation], own: Estimate, other: Estimate) ->
     kinematics, at_rest = Kinematics(rows["pose"], scales), np.zeros_like(rows["pose"])
     rows["q"] = ball_state(kinematics, at_rest, at_rest)[0]
     rows["joint_positions"] = kinematics.joints
-    sites = kinematics.positions(SITE_POINTS)
-    rows["contact_positions"] = sites[:, CONTACT_ROWS]
-    rows["support_positions"] = sites[:, SUPPORT_ROWS]
+    rows["contact_positions"] = kinematics.positions(SITE_POINTS)[:, CONTACT_ROWS]
     return [
         replace(
             own,

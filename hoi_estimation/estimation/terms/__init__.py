@@ -17,6 +17,7 @@ from hoi_estimation.estimation.terms.reprojection import (
     endpoint_reprojection,
     keypoint_reprojection,
 )
+from hoi_estimation.estimation.terms.resting import support_forces
 from hoi_estimation.estimation.terms.smoothness import smoothness, tool_smoothness
 from hoi_estimation.estimation.terms.tool_dynamics import tool_dynamics
 from hoi_estimation.estimation.terms.tool_pose_prior import tool_pose_prior
@@ -45,7 +46,7 @@ TOOL_MOTION: tuple[Term, ...] = (
     tool_on_ground,
     tool_smoothness,
 )
-PERSON_FORCES: tuple[Term, ...] = (dynamics, force_size, force_smoothness)
+PERSON_FORCES: tuple[Term, ...] = (dynamics, force_size, force_smoothness, support_forces)
 TOOL_FORCES: tuple[Term, ...] = (tool_dynamics, tool_friction)
 BOX_MOTION: tuple[Term, ...] = (box_motion,)
 BOX_FORCES: tuple[Term, ...] = (box_dynamics,)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hoi_estimation.estimation.problem.knots import Knots
+from hoi_estimation.estimation.problem.relaxed import relaxed_share
 from hoi_estimation.estimation.problem.residual import Blocks, Residual
 from hoi_estimation.estimation.problem.supports import (
     LIMB_HAS_POINT,
@@ -18,6 +19,7 @@ from hoi_estimation.estimation.problem.supports import (
     POINT_OF_PARAMETER,
     PRESSES,
     PYRAMID_EDGES,
+    SUPPORT_LIMBS,
     TOOL_ENDS,
     kept,
     now,
@@ -51,9 +53,10 @@ def force_size(knots: Knots) -> Iterator[Residual]:
     r = (f_x, f_y) / (sigma.sideways_force * usual)                         for each limb
     """
     usual, used, supports = _usual_forces(knots), knots.used_forces, knots.supports
+    usual[:, SUPPORT_LIMBS] = np.inf  # They have their own prior, in resting.py.
     own_forces = knots.layout.forces(0)
 
-    sizes = (usual @ LIMB_HAS_POINT)[:, POINT_OF_PARAMETER] * _PARAMETER_SIZES
+    sizes = usual[:, LIMB_HAS_POINT.argmax(axis=0)[POINT_OF_PARAMETER]] * _PARAMETER_SIZES
     resting = kept(supports.tool_down).any(axis=1)
     striking = ~kept(~supports.tool_landing).all(axis=1)
     sizes[np.ix_(resting | striking, _OF_GRIPS)] *= _LEANING
@@ -96,7 +99,7 @@ def even_share(knots: Knots) -> Floats:
 
     On a planted limb, (1 + carried) / (planted limbs), divided equally over its points. On a grip,
     -carried / (grips). A tool is carried while it is held and neither end is on the ground; if
-    they are, they share its weight.
+    they are, they share its weight. A body that rests on a support has `relaxed_share` instead.
     """
     supports, tool_weight = knots.supports, knots.setup.tool_weight
     planted, grips, down = now(supports.planted), now(supports.grips), now(supports.tool_down)
@@ -105,6 +108,8 @@ def even_share(knots: Knots) -> Floats:
     limb_has_point = LIMB_HAS_POINT[ON_BODY, ON_BODY]
     points_of_same_limb = (planted @ limb_has_point.T) @ limb_has_point
     on_body = (1 + carried) * _shares(planted / np.maximum(points_of_same_limb, 1))
+    if (resting := now(supports.resting)).any():
+        on_body[resting] = ((1 + carried) * relaxed_share(supports[1:]))[resting]
     on_body[:, ON_GRIPS] -= carried * _shares(grips)
     return np.hstack([on_body, tool_weight * _shares(down)])
 

@@ -10,10 +10,15 @@ import pinocchio as pin
 
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.residual import Blocks, Residual
-from hoi_estimation.estimation.problem.supports import BODY_POINTS, ON_BODY
+from hoi_estimation.estimation.problem.supports import (
+    BODY_POINTS,
+    CONTACT_POINTS,
+    ON_BODY,
+    ON_CONTACTS,
+)
 from hoi_estimation.estimation.problem.unknowns import POSE
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.kinematics import PRECEDES, Kinematics, skew
+from hoi_estimation.model.kinematics import PRECEDES, Kinematics, PointSet, skew
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, POSE_SIZE, ROOT_SIZE
 
 _STRENGTH = dict.fromkeys(("ankle_eversion", "ankle_rotation", "neck"), 0.25)
@@ -38,7 +43,10 @@ def dynamics(knots: Knots) -> Iterator[Residual]:
     data, poses = knots.body.hinge_data, knots.unknowns.configurations[:, POSE]
     rates = knots.apply(knots.central, poses), knots.apply(knots.second, poses)
     motion = list(zip(poses[1:-1], *rates, strict=True))
-    contacts = _ContactLoad(Kinematics(poses[1:-1], knots.body.scales), knots.wrenches[1:, ON_BODY])
+    resting = knots.supports.resting.any()  # If not, the supports' points would only cost time.
+    points, at = (BODY_POINTS, ON_BODY) if resting else (CONTACT_POINTS, ON_CONTACTS)
+    kinematics = Kinematics(poses[1:-1], knots.body.scales)
+    contacts = _ContactLoad(kinematics, points, knots.wrenches[1:, at])
     needed = np.array([pin.rnea(model, data, *state) / weight for state in motion])
 
     def jacobian() -> Blocks:
@@ -54,7 +62,7 @@ def dynamics(knots: Knots) -> Iterator[Residual]:
             by_frame[frame] += factor[:, None, None] * by_velocity
         by_frame[0] += by_pose - contacts.by_pose()
         blocks = [(knots.layout.at(frame, POSE), block) for frame, block in by_frame.items()]
-        blocks.append((knots.layout.forces(0), -contacts.by_forces(knots.basis[ON_BODY])))
+        blocks.append((knots.layout.forces(0), -contacts.by_forces(knots.basis[at])))
         return [(start, block[:, :, None]) for start, block in blocks]
 
     deviation = sigma.torque * STRENGTH
@@ -67,14 +75,14 @@ def dynamics(knots: Knots) -> Iterator[Residual]:
 
 
 class _ContactLoad:
-    """J(q)' f, for (T, P, 6) wrenches at BODY_POINTS that are given in world axes."""
+    """J(q)' f, for (T, P, 6) wrenches at some points that are given in world axes."""
 
-    def __init__(self, kinematics: Kinematics, wrenches: Floats) -> None:
-        self._axes = kinematics.axes
-        self._linear = kinematics.by_pose(BODY_POINTS)
+    def __init__(self, kinematics: Kinematics, points: PointSet, wrenches: Floats) -> None:
+        self._axes, self._moved_by = kinematics.axes, points.moved_by
+        self._linear = kinematics.by_pose(points)
         self._forces = wrenches[..., :3]
         # For each coordinate, the sum of the moments at the points that it moves.
-        self._moments = BODY_POINTS.moved_by.T @ wrenches[..., 3:]
+        self._moments = points.moved_by.T @ wrenches[..., 3:]
 
     def value(self) -> Floats:
         """(T, POSE_SIZE): the generalised forces."""
@@ -83,7 +91,7 @@ class _ContactLoad:
 
     def by_forces(self, basis: Floats) -> Floats:
         """The derivative by the force parameters: J' times the wrench basis."""
-        angular = self._axes.swapaxes(1, 2)[:, None] * BODY_POINTS.moved_by[:, None]
+        angular = self._axes.swapaxes(1, 2)[:, None] * self._moved_by[:, None]
         of_points = np.concatenate([self._linear, angular], axis=2)
         jacobian = of_points.reshape(len(angular), -1, POSE_SIZE)
         return jacobian.swapaxes(1, 2) @ basis.reshape(jacobian.shape[1], -1)

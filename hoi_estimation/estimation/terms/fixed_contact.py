@@ -13,9 +13,10 @@ import numpy as np
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.residual import Blocks, Residual
 from hoi_estimation.estimation.problem.supports import (
-    BODY_POINTS,
+    CONTACT_POINTS,
     GROUND_POINTS,
     LIMB_OF_GROUND_POINT,
+    ON_CONTACTS,
     ON_GROUND,
     SITE_HAS_POINT,
     kept,
@@ -23,7 +24,7 @@ from hoi_estimation.estimation.problem.supports import (
 )
 from hoi_estimation.estimation.problem.unknowns import BELT
 
-_IS_VERTEX = (SITE_HAS_POINT.sum(axis=1) > 1) @ SITE_HAS_POINT
+_IS_VERTEX = (SITE_HAS_POINT.sum(axis=1) > 1) @ SITE_HAS_POINT[:, ON_CONTACTS]
 _SLIP_WEIGHTS = np.where(_IS_VERTEX[:, None], [0.5, 0.5, 0.1], 1.0)
 """(body points, 3). A sole's vertices slip together, so they share one point's weight; and a foot
 may roll, so their rising counts little."""
@@ -68,10 +69,10 @@ def fixed_contact(knots: Knots) -> Iterator[Residual]:
     weights[:, ON_GROUND, 2] = np.where(firm, weights[:, ON_GROUND, 2], _UNHELD_RISE)
     by_belt = -knots.evidence.belt_pace[:, None, None, None] * _RIDES_BELT[..., None] * np.eye(3, 2)
     yield Residual(
-        knots.points(BODY_POINTS, knots.backward) - _RIDES_BELT * knots.ground_velocity[:, None],
-        kept(supports.planted)[..., None] * weights / sigma.slip,
+        knots.points(CONTACT_POINTS, knots.backward) - _RIDES_BELT * knots.ground_velocity[:, None],
+        kept(supports.planted)[:, ON_CONTACTS, None] * weights / sigma.slip,
         lambda: [
-            *knots.points_jacobian(BODY_POINTS, knots.backward),
+            *knots.points_jacobian(CONTACT_POINTS, knots.backward),
             (knots.layout.scene(BELT.start), by_belt),
         ],
         huber=1.5,

@@ -71,12 +71,13 @@ def _in_poses(person: Trajectory, poses: Floats) -> Trajectory:
     """With each load at the same place on the body as before."""
     body = person.scene.body()
     sites = body.positions(poses, SITE_CENTRES)
+    moves = sites - body.positions(person.pose, SITE_CENTRES)
     return replace(
         person,
         pose=poses,
         joint_positions=body.positions(poses),
         contact_positions=sites[:, CONTACT_ROWS],
-        support_positions=sites[:, SUPPORT_ROWS],
+        support_positions=person.support_positions + moves[:, SUPPORT_ROWS],
     )
 
 

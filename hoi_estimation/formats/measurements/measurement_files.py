@@ -15,19 +15,32 @@ from hoi_estimation.formats.measurements.frame_rows import (
 )
 from hoi_estimation.formats.table import Row, read_table
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.contacts import LIMB_OF_SITE, SITE_NAMES, TOOL_SITES
-from hoi_estimation.model.observation import Contacts, Endpoints
+from hoi_estimation.model.contacts import (
+    CONTACT_NAMES,
+    CONTACT_ROWS,
+    LIMB_OF_SITE,
+    SITE_NAMES,
+    SUPPORT_NAMES,
+    SUPPORT_ROWS,
+    TOOL_SITES,
+)
+from hoi_estimation.model.observation import UNKNOWN, Contacts, Endpoints
 from hoi_estimation.model.tool import Tool
 
 END_NAMES = ("handle", "head")
 _END_COLUMNS = image_points.columns(END_NAMES)
 _GRIP_NAMES = [SITE_NAMES[site] for site in TOOL_SITES]
-# A column for each site on something fixed, and then one for each that can be on the tool.
+# A column for each contact on something fixed, one for each that can be on the tool, and one for
+# each support.
 _CONTACT_COLUMNS = (
-    *(f"{name}_fixed" if name in _GRIP_NAMES else name for name in SITE_NAMES),
+    *(f"{name}_fixed" if name in _GRIP_NAMES else name for name in CONTACT_NAMES),
     *(f"{name}_tool" for name in _GRIP_NAMES),
+    *SUPPORT_NAMES,
 )
-_LIMB_OF_COLUMN = np.r_[LIMB_OF_SITE, LIMB_OF_SITE[TOOL_SITES]]
+_OF_TOOL = slice(len(CONTACT_NAMES), len(CONTACT_NAMES) + len(_GRIP_NAMES))
+_LIMB_OF_COLUMN = LIMB_OF_SITE[
+    np.r_[CONTACT_ROWS, TOOL_SITES, SUPPORT_ROWS.start : len(SITE_NAMES)]
+]
 _EXCLUSIVE_COLUMNS = np.argwhere(np.triu(_LIMB_OF_COLUMN[:, None] == _LIMB_OF_COLUMN, 1))
 """The pairs of columns that are of one limb, and so exclude each other."""
 
@@ -47,8 +60,13 @@ def read_endpoints(path: Path | str, footage: Footage) -> list[Endpoints]:
 
 
 def write_contacts(path: Path, contacts: Sequence[Contacts], footage: Footage) -> None:
-    """A row for each frame of the footage."""
-    write_frame_rows(path, _CONTACT_COLUMNS, (_cells(c).tolist() for c in contacts), footage)
+    """A row for each frame of the footage. A support that is left to the estimator is blank."""
+
+    def row(frame: Contacts) -> list[float | None]:
+        cells = zip(_CONTACT_COLUMNS, _cells(frame).tolist(), strict=True)
+        return [None if name in SUPPORT_NAMES and p == UNKNOWN else p for name, p in cells]
+
+    write_frame_rows(path, _CONTACT_COLUMNS, map(row, contacts), footage)
 
 
 def read_contacts(
@@ -63,7 +81,7 @@ def read_contacts(
     for index, row in frame_rows(table, footage):
         cells = _complete(_given(row, tool), _cells(contacts[index]))
         on_tool = np.zeros(len(SITE_NAMES))
-        fixed, on_tool[TOOL_SITES] = np.split(cells, [len(SITE_NAMES)])
+        fixed, on_tool[TOOL_SITES] = np.delete(cells, _OF_TOOL), cells[_OF_TOOL]
         contacts[index] = Contacts(contacts[index].time, fixed, on_tool)
         if not tool and on_tool.max() > 0.5:
             footage.note(f"{path} has contacts with a tool, which are not used without --tool.")
@@ -72,7 +90,7 @@ def read_contacts(
 
 def _cells(contacts: Contacts) -> Floats:
     """The probabilities in the order of _CONTACT_COLUMNS."""
-    return np.concatenate([contacts.fixed, contacts.tool[TOOL_SITES]])
+    return np.insert(contacts.fixed, _OF_TOOL.start, contacts.tool[TOOL_SITES])
 
 
 def _given(row: Row, tool: Tool | None) -> Floats:

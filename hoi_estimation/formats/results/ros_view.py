@@ -9,8 +9,9 @@ import pinocchio as pin
 from hoi_estimation.formats.config.tool_file import has_box
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.box import box_edges
-from hoi_estimation.model.contacts import CONTACT_NAMES
+from hoi_estimation.model.contacts import CONTACT_ROWS, SITE_NAMES
 from hoi_estimation.model.estimate import Estimate
+from hoi_estimation.model.site_loads import site_loads
 from hoi_estimation.model.skeleton import PARENTS
 
 WORLD_FRAME = "hoi_world"
@@ -20,7 +21,8 @@ BODY_FRAME = "body_0"
 """REP-155's name for a person's root, at mid-hip."""
 TOOL_FRAME = "hoi_tool"
 """At the handle end, with z towards the head."""
-CONTACT_FRAMES = tuple(f"hoi_{name}" for name in CONTACT_NAMES)
+SITE_FRAMES = tuple(f"hoi_{name}" for name in SITE_NAMES)
+CONTACT_FRAMES = SITE_FRAMES[CONTACT_ROWS]
 """At each contact, with the world's axes: the frames of the wrenches."""
 ROBOT_PREFIX = "hoi_robot/"
 """Before a link's name: keeps the wanted pose apart from the frames of the real robot."""
@@ -74,8 +76,9 @@ def shapes(estimate: Estimate) -> list[Shape]:
     outline, head = ends, ends[1:]
     if has_box(estimate.scene):
         outline, head = box_edges(ends, estimate.scene.tool_length).reshape(-1, 3), ends[:0]
-    touching = estimate.contact_positions[estimate.contact_states]
-    tips = touching + FORCE_SCALE * estimate.contact_wrenches[estimate.contact_states, :3]
+    sites = site_loads(estimate)
+    touching = sites.positions[sites.states]
+    tips = touching + FORCE_SCALE * sites.wrenches[sites.states, :3]
     # RViz hides a wrench's arrow that is shorter than wide. Ours are thin, and these show them.
     forces = np.stack([touching, tips], axis=1).reshape(-1, 3)
     ground = 3 * _SQUARE + joints[0].round() * [1, 1, 0]

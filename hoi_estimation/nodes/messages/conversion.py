@@ -16,7 +16,7 @@ from hoi_estimation.formats.limits import check_size
 from hoi_estimation.model import arrays
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.camera import Camera
-from hoi_estimation.model.contacts import CONTACT_NAMES, CONTACT_ROWS, SITE_NAMES
+from hoi_estimation.model.contacts import CONTACT_NAMES, CONTACT_ROWS
 from hoi_estimation.model.fisheye import Fisheye
 from hoi_estimation.model.observation import Contacts, Endpoints, Frame, Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES
@@ -135,7 +135,6 @@ def to_contacts(contacts: Contacts, header: Header) -> msg.Contacts:
 
 def from_contacts(message: msg.Contacts, time: float) -> Contacts:
     """Checked, as a force plate's node may have sent it."""
-    fixed, tool = np.zeros((2, len(SITE_NAMES)))
-    fixed[CONTACT_ROWS] = _probabilities(message.fixed, "fixed", len(CONTACT_NAMES))
-    tool[CONTACT_ROWS] = _probabilities(message.tool, "tool", len(CONTACT_NAMES))
+    fixed = _probabilities(message.fixed, "fixed", len(CONTACT_NAMES))
+    tool = _probabilities(message.tool, "tool", len(CONTACT_NAMES))
     return Contacts(time, fixed, tool)

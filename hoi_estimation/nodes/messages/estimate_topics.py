@@ -15,6 +15,7 @@ from hoi_estimation.model.skeleton import COORDINATE_NAMES, ROOT_SIZE
 from hoi_estimation.nodes.messages.conversion import to_numbers
 from hoi_estimation.nodes.messages.estimate_message import to_estimate, to_review
 from hoi_estimation.nodes.messages.geometry import pose_of, to_children, to_points, to_wrench
+from hoi_estimation.nodes.messages.supports_message import to_supports
 from hoi_estimation.nodes.runtime.base import VIEW_DEPTH, BaseNode
 from hoi_estimation.nodes.runtime.ros_libraries import tf2_ros
 
@@ -25,6 +26,7 @@ class EstimateTopics:
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._review = node.advertise(msg.Review, "review")
+        self._supports = node.advertise(msg.Supports, "supports")
         self._estimate = node.advertise(msg.Estimate, "estimate")
         self._joints = node.advertise(JointState, "human/joint_states", VIEW_DEPTH)
         self._markers = node.advertise(MarkerArray, "markers", VIEW_DEPTH)
@@ -39,6 +41,7 @@ class EstimateTopics:
         """`image` is the header of the estimate's image, with the optical frame's pose in it."""
         header = Header(stamp=image.stamp, frame_id=ros_view.WORLD_FRAME)
         self._review.publish(to_review(estimate, warnings, header))
+        self._supports.publish(to_supports(estimate, header))
         self._estimate.publish(to_estimate(estimate, header))
         if self._markers.get_subscription_count():
             markers = [_marker(shape, header) for shape in ros_view.shapes(estimate)]

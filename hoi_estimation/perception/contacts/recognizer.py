@@ -9,7 +9,7 @@ import torch
 from scipy.special import softmax
 
 from hoi_estimation.model.arrays import Floats
-from hoi_estimation.model.contacts import HANDS, KNEES, NECK, SITE_NAMES, SOLES, TOES
+from hoi_estimation.model.contacts import CONTACT_NAMES, HANDS, KNEES, NECK, SOLES, TOES
 from hoi_estimation.model.observation import Contacts
 from hoi_estimation.model.series import interpolate
 from hoi_estimation.model.tool import Tool
@@ -125,7 +125,7 @@ class ContactRecognizer:
     def _contacts(self, time: float, logits: Floats) -> Contacts:
         shares = softmax(logits.astype(float), axis=-1)
         states = _LEAST_PROBABILITY + (1 - 3 * _LEAST_PROBABILITY) * shares
-        fixed, tool = np.zeros((2, len(SITE_NAMES)))
+        fixed, tool = np.zeros((2, len(CONTACT_NAMES)))
         fixed[SOLES], fixed[TOES] = states[FOOT_SITES, FIXED], states[FOOT_SITES, OTHER]
         fixed[KNEES], fixed[HANDS] = states[KNEE_SITES, FIXED], states[HAND_SITES, FIXED]
         if self._tool:

@@ -13,6 +13,7 @@ def blind_flight(record: Record) -> Iterator[Finding]:
     motion = record.trajectory
     unknown = np.array([bool(seen.camera and seen.camera.unknown) for seen in record.observations])
     planted = (motion.contact_states & ~motion.contact_on_tool).any(axis=1)
+    planted |= motion.support_states.any(axis=1)
     yield Finding(
         "blind_flight",
         unknown & motion.valid & ~planted,

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hoi_estimation.model.contacts import CONTACT_ROWS
 from hoi_estimation.model.observation import Observation
 from hoi_estimation.model.points import KEYPOINT_NAMES
 from hoi_estimation.model.skeleton import GRAVITY, REFERENCE_HEIGHT
@@ -52,7 +53,8 @@ def flights(observations: Sequence[Observation], height: float) -> list[Flight]:
     """Every flight of a person `height` m tall that is long enough to measure."""
     airborne = np.array(
         [
-            seen.keypoints.confidence[_WEIGHTS > 0].all() and seen.contacts.fixed.sum() < 0.5
+            seen.keypoints.confidence[_WEIGHTS > 0].all()
+            and seen.contacts.fixed[CONTACT_ROWS].sum() < 0.5
             for seen in observations
         ]
     )
@@ -75,7 +77,8 @@ def flights(observations: Sequence[Observation], height: float) -> list[Flight]:
 def free_flight(record: Record) -> Iterator[Finding]:
     """Flights that gravity cannot explain, with the frame rate at which it would."""
     every = flights(record.observations, record.trajectory.scene.height)
-    odd = [flight for flight in every if not flight.plausible]
+    resting = record.trajectory.support_states.max(axis=1)  # The recogniser knows of no supports.
+    odd = [f for f in every if not (f.plausible or resting[f.first : f.last + 1].mean() > 0.5)]
     if not odd:
         return
     flags = np.zeros(len(record.time), bool)

@@ -60,7 +60,7 @@ def objective():
     ground = random.normal(0, 0.2, (4, len(LIMB_NAMES)))
     firm = np.indices(ground.shape).sum(axis=0) % 2 == 0
     rest = np.full((4, 2, 3), np.nan)
-    supports = Supports(sites, sites, ends, ends, ends[:, 0], ground, firm, ends, rest)
+    supports = Supports(sites, sites, ends, ends, ends[:, 0], ground, firm, ends, rest, firm[:, 0])
     knots = Knots(SETUP, SETUP.body(scene), evidence, supports, np.arange(FORCE_SIZE), unknowns)
     return Objective(knots, TERMS, Arrival.before_evidence(SETUP, SETUP.usual_scene()))
 

@@ -167,7 +167,7 @@ def test_a_hammer_in_one_hand_takes_its_depth_from_how_hammers_are_held():
     """One hand fixes only one point of it, and the image cannot tell towards from away."""
     frames = len(TRUTH["time"])
     truth = {k: v[:12] if v.shape[:1] == (frames,) else v for k, v in TRUTH.items()}
-    right_only = np.array(contacts.CONTACT_NAMES) == "right_hand"
+    right_only = np.array(contacts.SITE_NAMES) == "right_hand"
     observations = [
         replace(seen, contacts=replace(seen.contacts, tool=seen.contacts.tool * right_only))
         for seen in true_observations(truth)

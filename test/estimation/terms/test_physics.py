@@ -156,7 +156,8 @@ def test_missed_feet_are_put_back_on_the_ground():
 def test_a_knee_high_in_the_air_is_let_go_unless_the_user_insists(probability, kept):
     observations = []
     for seen in observe(standing(12), FEET):
-        fixed = np.where(np.array(CONTACT_NAMES) == "left_knee", probability, seen.contacts.fixed)
+        fixed = seen.contacts.fixed.copy()
+        fixed[CONTACT_NAMES.index("left_knee")] = probability
         contacts = Contacts(seen.time, fixed, seen.contacts.tool)
         observations.append(Observation(seen.keypoints, seen.endpoints, contacts))
     states = estimate(observations).contact_states[:, CONTACT_NAMES.index("left_knee")]
