@@ -42,12 +42,16 @@ class Viewpoint:
     axes: Floats
 
     @classmethod
-    def random(cls, rng: Generator, points: Floats) -> "Viewpoint":
-        """From any side, nearly level, and far enough to see all the (T, N, 3) points."""
+    def random(cls, rng: Generator, points: Floats, tilt: float = 1.0) -> "Viewpoint":
+        """From any side, and far enough to see all the (T, N, 3) points.
+
+        With a `tilt` of 1 it is nearly level.
+        """
         centre = points.mean(axis=(0, 1))
         reach = np.linalg.norm((points - centre)[..., :2], axis=2).max()
         distance = reach + rng.uniform(1.4, 3) ** 2
-        roll, pitch, yaw = rng.normal(0, 0.04), rng.normal(0.08, 0.13), rng.uniform(0, 2 * np.pi)
+        roll, pitch = tilt * rng.normal(0, 0.04), tilt * rng.normal(0.08, 0.13)
+        yaw = rng.uniform(0, 2 * np.pi)
         axes = Rotation.from_euler("xyz", (roll, pitch, yaw)).as_matrix() @ LEVEL
         return cls(centre - axes @ (*rng.normal(0, 0.1 * distance, 2), distance), axes)
 

@@ -17,6 +17,7 @@ from hoi_estimation.perception.person.blazepose import BlazePose, Region, Sighti
 from hoi_estimation.perception.person.confidence import LEGS_SMOOTHING, confidence, jitter
 from hoi_estimation.perception.person.correction import corrected
 from hoi_estimation.perception.person.follower import Follower
+from hoi_estimation.perception.person.lifting import with_lifted_depths
 from hoi_estimation.perception.person.likeness import FAINT, FAIR
 from hoi_estimation.perception.person.repeats import ClipRepeats
 from hoi_estimation.perception.person.sides import agreement, repair_sides, swap
@@ -68,7 +69,10 @@ def detect_clip(footage: Iterable[Frame], settings: Settings) -> list[Keypoints]
             if region is not None and not is_repeat:
                 one.looks += _look_again(network, frame, region, not one.mirrored)
     _trim_lead_in(lead_in)
-    return bridge_gaps(fuse_looks(times, looks, settings.has_tool), settings.max_gap, size)
+    keypoints = fuse_looks(times, looks, settings.has_tool)
+    if not settings.has_tool:  # With a tool, `correction` has mended the depths.
+        keypoints = with_lifted_depths(keypoints, size)
+    return bridge_gaps(keypoints, settings.max_gap, size)
 
 
 def _trim_lead_in(looks: Sequence[list[Sighting]]) -> None:

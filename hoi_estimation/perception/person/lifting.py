@@ -1,4 +1,4 @@
-"""A 3D first guess for keypoints that came without one."""
+"""A 3D first guess from 2D keypoints: for those that came without one, and beside MediaPipe's."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,8 +9,9 @@ from torch import Tensor, nn
 
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.camera import Camera, turn_towards
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.observation import Keypoints
-from hoi_estimation.model.points import KEYPOINT_NAMES, MIRRORED_KEYPOINTS
+from hoi_estimation.model.points import KEYPOINT_NAMES, MIRRORED_KEYPOINTS, keypoint_pair
 from hoi_estimation.model.series import interpolate, interpolate_found, smooth
 from hoi_estimation.perception.crop import pixels_per_metre
 from hoi_estimation.perception.person.blazepose import Region, Sighting
@@ -27,6 +28,14 @@ _CHUNK = 4.0
 """Seconds that are lifted at once, and at one scale."""
 _RADIUS = 0.9
 """Of a person's region, in m."""
+_CLEAR = (0.6, 0.95)
+"""The keypoints' mean confidence at which the network counts for half, and for all.
+Chosen on the Parkour clips and the laboratory's videos."""
+_UPRIGHT = (0.3, 0.6)
+"""The cosine of the body's lean in the picture at which it has no say, and its full say. It has
+learned from few people who lie, and none who are upside down."""
+_SWITCHING = 0.3
+"""In s: over which its say changes."""
 
 
 class LiftingNetwork(nn.Module):
@@ -73,6 +82,29 @@ def lift(keypoints: Sequence[Keypoints], size: tuple[int, int]) -> list[Keypoint
     for place in flat:
         lifted[found[place]] = replace(frames[place], relative=relative[place])
     return lifted
+
+
+def with_lifted_depths(keypoints: Sequence[Keypoints], size: tuple[int, int]) -> list[Keypoints]:
+    """MediaPipe's 3D guesses, mixed with the network's as far as that can be trusted.
+
+    On clear footage of someone upright, the network has two thirds of MediaPipe's error.
+    """
+    frames = [frame for frame in keypoints if frame.found]
+    if not frames:
+        return list(keypoints)
+    pixels = np.array([frame.pixels for frame in frames])
+    down = (pixels[:, keypoint_pair("ankle")] - pixels[:, keypoint_pair("shoulder")]).sum(axis=1)
+    upright = np.interp(unit(down)[:, 1], _UPRIGHT, (0, 1))
+    clarity = [frame.confidence.mean() for frame in frames]
+    clear = np.interp(clarity, (0, *_CLEAR), (0, 0.5, 1))
+    shares = smooth(np.array([frame.time for frame in frames]), upright * clear, _SWITCHING)
+    mixed = (
+        replace(frame, relative=share * guess + (1 - share) * frame.relative)
+        for frame, share, guess in zip(
+            frames, shares, _guess(frames, Camera.uncalibrated(size)), strict=True
+        )
+    )
+    return [next(mixed) if frame.found else frame for frame in keypoints]
 
 
 def _repaired(frames: Sequence[Keypoints]) -> list[Keypoints]:

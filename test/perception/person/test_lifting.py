@@ -5,10 +5,11 @@ import pytest
 
 from hoi_estimation.model.observation import Keypoints
 from hoi_estimation.model.points import KEYPOINT_NAMES, MIRRORED_KEYPOINTS
-from hoi_estimation.perception.person.lifting import lift
+from hoi_estimation.perception.person.lifting import lift, with_lifted_depths
 from sample_person import SIZE, TRUTH, true_keypoints, true_relative
 
 IN_COCO = np.array([not name.endswith(("heel", "toe", "knuckles")) for name in KEYPOINT_NAMES])
+AS_MARKERS = np.array([not n.endswith(("nose", "eye", "ear", "knuckles")) for n in KEYPOINT_NAMES])
 
 
 def flat(known=True):
@@ -23,10 +24,20 @@ def error(lifted, truth):
     return np.linalg.norm([k.relative for k in lifted] - truth, axis=2).mean()
 
 
-@pytest.mark.parametrize("known", [True, IN_COCO])
+@pytest.mark.parametrize("known", [True, IN_COCO, AS_MARKERS])
 def test_depth_comes_from_2d_points(known):
     no_depth = np.abs(true_relative()[..., 2]).mean()
     assert error(lift(flat(known), SIZE), true_relative()) < 0.7 * no_depth
+
+
+def test_a_flat_guess_gains_its_depth_unless_the_person_is_upside_down():
+    squashed = [replace(k, relative=k.relative * [1, 1, 0.2]) for k in true_keypoints()]
+    mixed = with_lifted_depths(squashed, SIZE)
+    assert error(mixed, true_relative()) < 0.75 * error(squashed, true_relative())
+
+    turned = [replace(k, pixels=SIZE - k.pixels) for k in squashed]
+    turned[5] = Keypoints.nobody(turned[5].time)
+    assert error(with_lifted_depths(turned, SIZE), np.array([k.relative for k in turned])) == 0
 
 
 def test_a_long_clip_at_another_rate():
