@@ -41,7 +41,7 @@ class Part(NamedTuple):
 
 PARTS = {
     "fixed_contact.height": Part(0),
-    "fixed_contact.slip": Part(1),
+    "fixed_contact.slip": Part(2),
     "smoothness.acceleration": Part(0),
     "smoothness.angular_acceleration": Part(1),
     "smoothness.speed": Part(2),
@@ -62,6 +62,8 @@ PARTS = {
     "dynamics.torque": Part(0, slice(ROOT_SIZE, None)),
     "force_size.even_share": Part(0),
     "force_size.sideways": Part(1),
+    "left_and_right.feet": Part(0),
+    "left_and_right.hands": Part(1),
     "tool_dynamics.force": Part(0, slice(0, 1)),
     "tool_dynamics.moment": Part(0, slice(1, 2)),
 }

@@ -13,6 +13,7 @@ from hoi_estimation.estimation import terms
 from hoi_estimation.estimation.guesses import contact_states, motion
 from hoi_estimation.estimation.guesses.camera import along_measured_path
 from hoi_estimation.estimation.guesses.levels import levelled
+from hoi_estimation.estimation.guesses.loading import with_loading
 from hoi_estimation.estimation.guesses.tool import guess_tool
 from hoi_estimation.estimation.problem.evidence import Evidence
 from hoi_estimation.estimation.problem.knots import Knots
@@ -162,7 +163,7 @@ class Stages:
         supports = _continued(settled, contact_states.corrected(knots, misfit))
         used = np.flatnonzero(supports.active_parameters.any(axis=0))
         knots = replace(knots, supports=supports, used_forces=used)
-        return levelled(knots, settled, self._anchored)
+        return with_loading(levelled(knots, settled, self._anchored), settled)
 
     def _with_free_camera(self) -> "Stages":
         """The same with the camera's coordinates, which a still camera does without."""

@@ -67,7 +67,12 @@ def _left_and_right(site: Site) -> list[Site]:
     ]
 
 
-_FOREFEET = tuple(vertex for vertex in SOLE_VERTICES if "toes" in vertex.name)
+_FOREFEET = (
+    *on_both_sides("toes_inner", "ankle", (0.145, -0.04, -ANKLE_HEIGHT)),
+    *on_both_sides("toes_outer", "ankle", (0.125, 0.05, -ANKLE_HEIGHT)),
+)
+"""The ball of the foot, short of the sole's outline: the toes themselves bend, and bear little."""
+_HEELS = tuple(vertex for vertex in SOLE_VERTICES if "heel" in vertex.name)
 _KNEECAPS = tuple(on_both_sides("knee", "knee", (0.05, 0.0, 0.0)))
 _HIPS = (
     *on_both_sides("buttock", "pelvis", (-0.05, 0.07, 0.0)),
@@ -84,7 +89,7 @@ _ANY: tuple[Surface, ...] = ("fixture",)
 SITES = (
     # A foot is on its sole (flat, or on the heel) or on its toes (heel raised).
     *_left_and_right(Site("sole", "ankle", (0.05, 0.0, -ANKLE_HEIGHT), "foot", ("ground",),
-                          SOLE_VERTICES)),
+                          _FOREFEET + _HEELS)),
     *_left_and_right(Site("toes", "ankle", (0.16, 0.005, -ANKLE_HEIGHT), "foot", ("ground",),
                           _FOREFEET)),
     *_left_and_right(Site("knee", "knee", (0.05, 0.0, 0.0), "knee", ("ground",), _KNEECAPS)),

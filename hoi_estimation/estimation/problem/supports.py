@@ -103,6 +103,10 @@ class Supports:
     """(T, 2, 3): where an end lies on something above the ground, such as a rack; else NaN."""
     leaning: Flags
     """(T,): the trunk is upright, so what it touches is a wall or a backrest."""
+    bearing: Floats
+    """(T, the body's limbs): how fully a planted one has taken its load, from 0 to 1."""
+    impact: Floats
+    """(T, the body's limbs): the upward force that stops a landing leg, in body weights."""
 
     @classmethod
     def of_body(cls, fixed: Flags, on_tool: Flags) -> "Supports":
@@ -111,7 +115,9 @@ class Supports:
         ground = np.zeros((len(fixed), len(LIMB_NAMES)))
         rest = np.full((*ends.shape, 3), np.nan)
         firm, never = ground != 0, ends[:, 0]
-        return cls(fixed & ~on_tool, on_tool, ends, ends, never, ground, firm, ends, rest, never)
+        touching = fixed & ~on_tool, on_tool
+        loading = np.ones(ground.shape), np.zeros(ground.shape)
+        return cls(*touching, ends, ends, never, ground, firm, ends, rest, never, *loading)
 
     @classmethod
     def join(cls, *parts: "Supports") -> "Supports":
@@ -139,6 +145,14 @@ class Supports:
     def limbs_down(self) -> Flags:
         """(T, the body's limbs): on the ground."""
         return self.planted[:, ON_GROUND] @ LIMB_HAS_POINT[ON_BODY, ON_GROUND].T > 0
+
+    @cached_property
+    def limb_shares(self) -> Floats:
+        """(T, the body's limbs): of the weight, by `bearing`. A support has none. They add up to
+        less than 1 while no limb has taken its load."""
+        bearing = self.bearing * (self.fixed @ LIMB_HAS_SITE.T)
+        bearing[:, SUPPORT_LIMBS] = 0
+        return bearing / np.maximum(bearing.sum(axis=1, keepdims=True), 1)
 
     @cached_property
     def underfoot(self) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.residual import Residual
+from hoi_estimation.estimation.terms.between_limbs import left_and_right, leg_thrust
 from hoi_estimation.estimation.terms.box import box_dynamics, box_motion
 from hoi_estimation.estimation.terms.camera_path import camera_smoothness, camera_velocity
 from hoi_estimation.estimation.terms.contact_forces import force_size, force_smoothness
@@ -46,7 +47,14 @@ TOOL_MOTION: tuple[Term, ...] = (
     tool_on_ground,
     tool_smoothness,
 )
-PERSON_FORCES: tuple[Term, ...] = (dynamics, force_size, force_smoothness, support_forces)
+PERSON_FORCES: tuple[Term, ...] = (
+    dynamics,
+    force_size,
+    force_smoothness,
+    left_and_right,
+    leg_thrust,
+    support_forces,
+)
 TOOL_FORCES: tuple[Term, ...] = (tool_dynamics, tool_friction)
 BOX_MOTION: tuple[Term, ...] = (box_motion,)
 BOX_FORCES: tuple[Term, ...] = (box_dynamics,)

@@ -1,10 +1,11 @@
 """The size of the contact forces, and their change in equation (14).
 
-The dynamics fix only the sum of the forces. These terms and the muscle torque share it out. Forces
-are in body weights.
+The dynamics fix only the sum of the forces. These terms, those of between_limbs.py and the muscle
+torque share it out. Forces are in body weights.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.relaxed import relaxed_share
 from hoi_estimation.estimation.problem.residual import Blocks, Residual
 from hoi_estimation.estimation.problem.supports import (
+    FEET,
     LIMB_HAS_POINT,
     LIMB_HAS_SITE,
     ON_BODY,
@@ -35,6 +37,13 @@ _STRIKE = 10.0
 """The ground's usual force on a tool over a hand's."""
 _HARD_SWING = 4.0
 """A tool's greatest acceleration over its kind's usual one."""
+_UNLOADED = 0.03
+"""The usual force of a planted limb that has taken none of its load, over that of one that has."""
+_IS_FOOT = np.isin(range(len(LIMB_HAS_POINT)), FEET)
+_LEGS = np.where(_IS_FOOT, 1.7, 1.0)
+"""(limbs,): the usual force in landing, braking and pushing off, over a hand's on a fixture."""
+_JOLT = 1.0
+"""In deviations: the cost of a foot's faster change of force grows only linearly."""
 
 _PARAMETER_SIZES = np.concatenate(
     [[1 / PYRAMID_EDGES] * PYRAMID_EDGES if p else [1.0] * 3 + [_LEVER] * 3 for p in PRESSES]
@@ -51,12 +60,16 @@ def force_size(knots: Knots) -> Iterator[Residual]:
 
     r = (parameter - its value in an even share) / (sigma.force * usual)    for each parameter
     r = (f_x, f_y) / (sigma.sideways_force * usual)                         for each limb
+
+    The first is the tighter, the less of its load a planted limb has taken.
     """
-    usual, used, supports = _usual_forces(knots), knots.used_forces, knots.supports
+    usual, used, supports = _LEGS * _usual_forces(knots), knots.used_forces, knots.supports
     usual[:, SUPPORT_LIMBS] = np.inf  # They have their own prior, in resting.py.
     own_forces = knots.layout.forces(0)
 
-    sizes = usual[:, LIMB_HAS_POINT.argmax(axis=0)[POINT_OF_PARAMETER]] * _PARAMETER_SIZES
+    taken, planted = np.ones(usual.shape), now(supports.fixed) @ LIMB_HAS_SITE.T
+    taken[:, ON_BODY] = np.where(planted, _UNLOADED + now(supports.bearing + supports.impact), 1)
+    sizes = (taken * usual)[:, LIMB_HAS_POINT.argmax(axis=0)[POINT_OF_PARAMETER]] * _PARAMETER_SIZES
     resting = kept(supports.tool_down).any(axis=1)
     striking = ~kept(~supports.tool_landing).all(axis=1)
     sizes[np.ix_(resting | striking, _OF_GRIPS)] *= _LEANING
@@ -76,30 +89,35 @@ def force_size(knots: Knots) -> Iterator[Residual]:
 
 
 def force_smoothness(knots: Knots) -> Iterator[Residual]:
-    """r = (f[t] - f[t-1]) / dt / (sigma.force_rate * usual), for each limb's force f.
+    """r = (f[t] - f[t-1]) / dt / (sigma.force_rate * usual), for each limb.
 
-    f is zero out of contact, so this also makes a force build up and die away.
+    f is its force less its share of the weight and its `impact`, whose changes are expected. It is
+    zero out of contact, so this also makes a force build up and die away.
     """
     rate, supports = 1 / knots.evidence.step_before[:, None, None], knots.supports
     limb_forces = LIMB_HAS_POINT @ knots.wrenches[..., :3]
+    limb_forces[:, ON_BODY, 2] -= supports.limb_shares + supports.impact
 
-    def jacobian() -> Blocks:
-        block = rate[..., None] * np.tensordot(LIMB_HAS_POINT, knots.basis[:, :3], 1)
+    def jacobian(limbs: Flags) -> Blocks:
+        block = rate[..., None] * np.tensordot(LIMB_HAS_POINT[limbs], knots.basis[:, :3], 1)
         return [(knots.layout.forces(-1), -block), (knots.layout.forces(0), block)]
 
     weight = 1 / (knots.sigma.force_rate * _usual_forces(knots))
     # A tool's weight passes between ground and hands within a frame.
     handover = np.diff(np.hstack([supports.tool_down, supports.tool_landing]), axis=0).any(axis=1)
     weight[np.ix_(handover, _CAN_BEAR_TOOL)] /= _STRIKE
-    yield Residual(rate * np.diff(limb_forces, axis=0), weight[..., None], jacobian)
+    change = rate * np.diff(limb_forces, axis=0)
+    for limbs, huber in ((_IS_FOOT, _JOLT), (~_IS_FOOT, np.inf)):
+        yield Residual(change[:, limbs], weight[:, limbs, None], partial(jacobian, limbs), huber)
 
 
 def even_share(knots: Knots) -> Floats:
     """(T, load points): the upward force if all loaded limbs bore the same.
 
-    On a planted limb, (1 + carried) / (planted limbs), divided equally over its points. On a grip,
-    -carried / (grips). A tool is carried while it is held and neither end is on the ground; if
-    they are, they share its weight. A body that rests on a support has `relaxed_share` instead.
+    On a planted limb, (1 + carried) times its share, plus its impact, divided equally over its
+    points. On a grip, -carried / (grips). A tool is carried while it is held and neither end is on
+    the ground; if they are, they share its weight. A body that rests on a support has
+    `relaxed_share` instead.
     """
     supports, tool_weight = knots.supports, knots.setup.tool_weight
     planted, grips, down = now(supports.planted), now(supports.grips), now(supports.tool_down)
@@ -107,7 +125,8 @@ def even_share(knots: Knots) -> Floats:
 
     limb_has_point = LIMB_HAS_POINT[ON_BODY, ON_BODY]
     points_of_same_limb = (planted @ limb_has_point.T) @ limb_has_point
-    on_body = (1 + carried) * _shares(planted / np.maximum(points_of_same_limb, 1))
+    on_limbs = (1 + carried) * now(supports.limb_shares) + now(supports.impact)
+    on_body = on_limbs @ limb_has_point * planted / np.maximum(points_of_same_limb, 1)
     if (resting := now(supports.resting)).any():
         on_body[resting] = ((1 + carried) * relaxed_share(supports[1:]))[resting]
     on_body[:, ON_GRIPS] -= carried * _shares(grips)

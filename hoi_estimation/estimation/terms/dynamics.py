@@ -21,8 +21,8 @@ from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.kinematics import PRECEDES, Kinematics, PointSet, skew
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, POSE_SIZE, ROOT_SIZE
 
-_STRENGTH = dict.fromkeys(("ankle_eversion", "ankle_rotation", "neck"), 0.25)
-_STRENGTH |= {"elbow": 0.5, "wrist": 0.2}
+_STRENGTH = dict.fromkeys(("ankle_rotation", "neck"), 0.25)
+_STRENGTH |= {"elbow": 0.5, "wrist": 0.2, "ankle_eversion": 0.03}
 STRENGTH = np.array(
     [next((v for k, v in _STRENGTH.items() if k in name), 1.0) for name in COORDINATE_NAMES]
 )

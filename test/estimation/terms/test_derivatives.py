@@ -60,7 +60,10 @@ def objective():
     ground = random.normal(0, 0.2, (4, len(LIMB_NAMES)))
     firm = np.indices(ground.shape).sum(axis=0) % 2 == 0
     rest = np.full((4, 2, 3), np.nan)
-    supports = Supports(sites, sites, ends, ends, ends[:, 0], ground, firm, ends, rest, firm[:, 0])
+    loading = random.uniform(0.2, 1, (2, *ground.shape))
+    supports = Supports(
+        sites, sites, ends, ends, ends[:, 0], ground, firm, ends, rest, firm[:, 0], *loading
+    )
     knots = Knots(SETUP, SETUP.body(scene), evidence, supports, np.arange(FORCE_SIZE), unknowns)
     return Objective(knots, TERMS, Arrival.before_evidence(SETUP, SETUP.usual_scene()))
 

@@ -1,0 +1,88 @@
+"""How a limb takes up its load and gives it away: what the priors on its force are drawn to.
+
+A contact is switched on generously, since a missed one costs more than a false one. But a limb
+bears little in a contact's first and last frames, and a landing leg is stopped with a jolt that
+is too brief for the keypoints to show.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from hoi_estimation.estimation.problem.knots import Knots
+from hoi_estimation.estimation.problem.supports import FEET, LIMB_HAS_SITE, Supports, now
+from hoi_estimation.estimation.problem.unknowns import POSITION
+from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.skeleton import GRAVITY
+
+
+@dataclass(frozen=True)
+class _Loading:
+    """Chosen on the laboratory's walks and drop jumps, and checked on Parkour and the treadmill."""
+
+    span: float = 0.5
+    """s: the recogniser's probability counts as a share of its greatest within this time."""
+    faint: float = 0.02
+    """A probability that says nothing."""
+    end: float = 0.15
+    """s: how far a contact may reach beyond the true one."""
+    rise_time: float = 0.04
+    """s: the time constant with which a limb takes its load."""
+    stepping: float = 0.7
+    """The share by which a foot starts more slowly while the other one bears the body."""
+    landing_speed: float = 1.0
+    """m/s, downwards: a body that comes down faster is landing, not stepping."""
+    release_time: float = 0.08
+    """s: the shortest in which a limb gives its load away."""
+    stopped_mass: float = 0.25
+    """The share of the body's mass that a landing foot stops at once: a leg, and some pelvis."""
+    fall_span: float = 0.2
+    """s: stage 1 rounds a landing off, so its speed is the greatest within this time."""
+
+
+_LOADING = _Loading()
+
+
+def with_loading(knots: Knots, settled: Supports | None) -> Knots:
+    """With `Supports.bearing` b and `Supports.impact`, in the frames after the `settled` ones.
+
+    b' = (readiness - b) / rise time, and b never exceeds the readiness.
+    impact = stopped mass * the pelvis's downward speed * b' / g, as in a two-mass model.
+    """
+    ready, falling = _readiness(knots), _falling_speed(knots)
+    bearing, impact = np.zeros((2, *knots.supports.ground.shape))
+    known = len(settled.bearing) if settled else 1
+    if settled:
+        bearing[:known], impact[:known] = settled.bearing, settled.impact
+    else:
+        bearing[0] = ready[0] ** 2  # A contact in doubt may only just have begun.
+    for t in range(known - 1, len(knots)):
+        before, step = bearing[t], knots.evidence.step_before[t]
+        pace = np.ones(len(before))
+        stepping = before[FEET[::-1]] * np.exp(-((falling[t] / _LOADING.landing_speed) ** 2))
+        pace[FEET] -= _LOADING.stepping * stepping * (1 - before[FEET])
+        rise = (ready[t] - before).clip(0) * -np.expm1(-pace * step / _LOADING.rise_time)
+        bearing[t + 1] = np.minimum(before + rise, ready[t])
+        impact[t + 1, FEET] = _LOADING.stopped_mass * falling[t] * rise[FEET] / step / GRAVITY
+    return replace(knots, supports=replace(knots.supports, bearing=bearing, impact=impact))
+
+
+def _readiness(knots: Knots) -> Floats:
+    """(T, limbs), 0 to 1: less where the recogniser doubts a contact, or its end is near."""
+    evidence, touching = knots.evidence, now(knots.supports.fixed) @ LIMB_HAS_SITE.T
+    probability = np.clip(evidence.fixed @ LIMB_HAS_SITE.T, 0, 1) + _LOADING.faint
+    belief = probability / maximum_filter(probability, evidence.filter_size(_LOADING.span))
+    # Far from a contact's ends, doubt can only pass the load to another limb, not drop the body.
+    near_end = maximum_filter(~touching, evidence.filter_size(2 * _LOADING.end))
+    believed = (belief * touching).sum(axis=1, keepdims=True).clip(_LOADING.faint / 2, 1)
+    belief = np.where(near_end, belief, belief / believed)
+    time = evidence.time[:, None]
+    next_free = np.minimum.accumulate(np.where(touching, np.inf, time)[::-1])[::-1]
+    return np.minimum(belief, (next_free - time) / _LOADING.release_time)
+
+
+def _falling_speed(knots: Knots) -> Floats:
+    """(T,): the pelvis's, in m/s; zero if it rises."""
+    speed = -knots.apply(knots.backward, knots.unknowns.configurations[:, POSITION])[:, 2:]
+    return maximum_filter(speed.clip(0), knots.evidence.filter_size(_LOADING.fall_span))[:, 0]
