@@ -5,7 +5,7 @@ import pinocchio as pin
 import pytest
 
 from hoi_estimation.model.body import Body
-from hoi_estimation.model.contacts import CONTACTS
+from hoi_estimation.model.contacts import SITE_CENTRES
 from hoi_estimation.model.kinematics import Kinematics
 from hoi_estimation.model.kinetics import ball_state, joint_loads
 from hoi_estimation.model.points import MARKERS, MIRRORED_KEYPOINTS, SOLE_VERTICES
@@ -66,13 +66,13 @@ def test_ball_joints_move_as_the_hinges_do():
 
 
 def test_torques_are_those_of_rnea_with_the_contact_wrenches():
-    wrenches = 100 * np.random.default_rng(1).standard_normal((1, len(CONTACTS), 6))
+    wrenches = 100 * np.random.default_rng(1).standard_normal((1, len(SITE_CENTRES), 6))
     state = ball_state(KINEMATICS, VELOCITY, ACCELERATION)
     residual, torques = joint_loads(BODY, KINEMATICS, state, wrenches)
 
     model, rotations = BODY.ball_model, KINEMATICS.rotations[0]
     external = [pin.Force.Zero() for _ in range(model.njoints)]
-    for contact, wrench in zip(CONTACTS, wrenches[0], strict=True):
+    for contact, wrench in zip(SITE_CENTRES, wrenches[0], strict=True):
         link = JOINT_NAMES.index(contact.joint)
         external[link + 1] += pin.SE3(rotations[link].T, BODY.point_offset(contact)).act(
             pin.Force(wrench)

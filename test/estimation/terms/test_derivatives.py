@@ -61,8 +61,9 @@ def objective():
     firm = np.indices(ground.shape).sum(axis=0) % 2 == 0
     rest = np.full((4, 2, 3), np.nan)
     loading = random.uniform(0.2, 1, (2, *ground.shape))
+    down = np.arange(4)[:, None] != [2, 2]  # A broom's prior counts only off the floor.
     supports = Supports(
-        sites, sites, ends, ends, ends[:, 0], ground, firm, ends, rest, firm[:, 0], *loading
+        sites, sites, down, ends, ends[:, 0], ground, firm, ends, rest, firm[:, 0], *loading
     )
     knots = Knots(SETUP, SETUP.body(scene), evidence, supports, np.arange(FORCE_SIZE), unknowns)
     return Objective(knots, TERMS, Arrival.before_evidence(SETUP, SETUP.usual_scene()))
