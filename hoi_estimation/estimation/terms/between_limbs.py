@@ -12,7 +12,7 @@ import numpy as np
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.residual import Blocks, Residual
 from hoi_estimation.estimation.problem.supports import FEET, LIMB_HAS_POINT, now
-from hoi_estimation.model.arrays import Floats, Indices
+from hoi_estimation.model.arrays import Flags, Floats, Indices
 from hoi_estimation.model.contacts import HANDS, LIMB_OF_SITE, SITE_CENTRES, SOLES
 from hoi_estimation.model.kinematics import PointSet
 
@@ -47,7 +47,7 @@ def left_and_right(knots: Knots) -> Iterator[Residual]:
     of_hands, (on_hands, by_hands) = _imbalance_weights(knots, _HANDS), _forces(knots, _HANDS)
     yield Residual(
         of_hands[:, None] @ on_hands,
-        now(supports.fixed)[:, HANDS].all(axis=1)[:, None, None] / (sigma.hands_share * load),
+        _both(now(supports.fixed)[:, HANDS]) / (sigma.hands_share * load),
         lambda: [(columns, np.tensordot(of_hands, by_hands, 1)[:, None])],
     )
 
@@ -97,6 +97,10 @@ def _imbalance_weights(knots: Knots, pair: Indices) -> Floats:
     return bearing[:, ::-1] * [1, -1] / bearing.sum(axis=1, keepdims=True)
 
 
-def _both_feet_down(knots: Knots) -> Floats:
-    """(T, 1, 1), as 0 and 1."""
-    return now(knots.supports.limbs_down)[:, FEET].all(axis=1)[:, None, None].astype(float)
+def _both_feet_down(knots: Knots) -> Flags:
+    return _both(now(knots.supports.limbs_down)[:, FEET])
+
+
+def _both(pair: Flags) -> Flags:
+    """(T, 1, 1), from (T, 2)."""
+    return (pair[:, 0] & pair[:, 1])[:, None, None]
