@@ -100,7 +100,7 @@ class Retargeter(Stage[RetargeterOptions]):
         self._balancer = GuardedBalance(self._robot, self._guard)
         self._joints: JointState | None = None
         self._imu: Imu | None = None
-        self._answered: list[int] = [-1, -1]
+        self._used_stamps: list[int] = [-1, -1]
         """The stamps of the last joint state and IMU message that were used."""
         self._balanced_until = -float("inf")
         """In s: up to which stamp the commands serve."""
@@ -205,7 +205,7 @@ class Retargeter(Stage[RetargeterOptions]):
         if not (self._joints and self._imu):
             return
         stamps = [nanoseconds(half.header.stamp) for half in (self._joints, self._imu)]
-        if any(new == old for new, old in zip(stamps, self._answered, strict=True)):
+        if any(new == old for new, old in zip(stamps, self._used_stamps, strict=True)):
             return
         stamp = min(stamps)
         early = (self._balanced_until - stamp / 1e9) * RATE
@@ -213,7 +213,7 @@ class Retargeter(Stage[RetargeterOptions]):
             return
         self._balanced_until = stamp / 1e9 + (1 + min(max(early, -_EARLY), _EARLY)) / RATE
         names, now = self._robot.joint_names, self._now()
-        self._answered = stamps
+        self._used_stamps = stamps
         self._balancer.observe(robot_signals.from_state(self._joints, self._imu, names), now, stamp)
         if self.options.simulate and not self._enabled_once.is_set():
             self._switch(SetBool.Request(data=True), SetBool.Response())
