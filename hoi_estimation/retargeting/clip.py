@@ -42,6 +42,7 @@ _FOLLOWED = 0.2
 _THICKER = 1.5
 """How many times as large a tool's end may be made, so that it rests on the ground."""
 _NEEDS_SUPPORT = "The person needs more than level ground. Without that, the robot will fall."
+_NO_BOX = "The robot makes the motion with empty hands: its torques leave out the box."
 _FALLS = "The robot fell in MuJoCo, however slow and small the motion. Do not play this on a robot."
 
 
@@ -73,7 +74,10 @@ def retarget_clip(
     `kind` is the user's own tool. Unless the robot `may_fall`, each of ATTEMPTS is played in
     MuJoCo until one stays up.
     """
-    job = _prepare(trajectory.over_ground(), robot, tool_mass, kind or kind_of(trajectory.scene))
+    kind = kind or kind_of(trajectory.scene)
+    if kind.is_box and tool_mass is not None:
+        raise InputError("--tool-mass is given, but a robot cannot carry a box. Leave it out.")
+    job = _prepare(trajectory.over_ground(), robot, tool_mass, kind)
     tried = not may_fall and not needs_support(job.goals)
     notes = [] if tried or may_fall else [_NEEDS_SUPPORT]
     notes += _without_supports(trajectory)
@@ -95,6 +99,8 @@ def retarget_clip(
         notes.append("The refined motion fell in MuJoCo, so only the refinement's gains are kept.")
     if not converged.all():
         notes.append(f"The refinement did not converge: {times_of(~converged)} s of its time.")
+    if kind.is_box:
+        notes.append(_NO_BOX)
     return replace(motion, notes="\n".join(notes))
 
 

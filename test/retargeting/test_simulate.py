@@ -13,6 +13,7 @@ import pinocchio as pin
 import pytest
 
 from estimation.staged import WORLD_FROM_CAMERA, standing
+from hoi_estimation.errors import InputError
 from hoi_estimation.formats.config.tool_file import usual_tool
 from hoi_estimation.formats.results.robot_motion_file import save_robot_motion
 from hoi_estimation.formats.results.summary_file import Summary
@@ -22,6 +23,8 @@ from hoi_estimation.model.skeleton import GRAVITY
 from hoi_estimation.retargeting.clip import retarget_clip
 from hoi_estimation.retargeting.control.signals import Command
 from hoi_estimation.retargeting.dynamics import refinement
+from hoi_estimation.retargeting.ik.gait import needs_support
+from hoi_estimation.retargeting.ik.goals import Goal, Scaling
 from hoi_estimation.retargeting.results import describe, describe_trial, retarget_result
 from hoi_estimation.retargeting.simulation.trial import Push, balancing, simulate
 from retargeting import acted
@@ -123,6 +126,27 @@ def test_an_error_or_ctrl_c_inside_the_refinement_reaches_the_caller(g1, monkeyp
     finally:
         signal.signal(signal.SIGINT, handler)
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize("hands", [[0, 1], [1, 1]])
+def test_a_box_in_one_hand_or_two_is_left_out_and_the_user_is_told(g1, hands):
+    lift = acted.deadlift(0.1)
+    scene = replace(lift.scene, tool="box")
+    lift = replace(lift, scene=scene, tool_endpoints=lift.tool_endpoints[:, hands])
+    motion = retarget_clip(lift, g1, may_fall=True)
+    assert motion.tool_mass == 0 and np.isfinite(motion.torques).all()
+    assert "empty hands" in describe(motion)
+    with pytest.raises(InputError, match="cannot carry a box"):
+        retarget_clip(lift, g1, tool_mass=2.0)
+
+
+@pytest.mark.parametrize("climbs", [False, True])
+def test_only_a_step_that_bears_the_person_alone_is_needed(g1, climbs):
+    person = acted.acted(standing(1))
+    goals = Goal.stack([Scaling(g1, person.scene).goal(person[0])] * 50)
+    goals.floor[10:, 0] = 0.3
+    goals.planted[40:, 1] = not climbs
+    assert needs_support(goals) == climbs
 
 
 def test_a_users_own_tool_keeps_its_inertia(tmp_path, g1):

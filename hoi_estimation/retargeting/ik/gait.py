@@ -36,15 +36,20 @@ class _Swing(NamedTuple):
 
 
 def needs_support(goals: Goal) -> bool:
-    """Whether the person hangs, climbs or never stands, so that level ground will not do."""
+    """Whether the person hangs, climbs or never stands, so that level ground will not do.
+
+    Only a step that bears the person alone is climbed. A raised foot that never does is rested on
+    something, or just held still in the air, and the robot can put it on the ground.
+    """
     aloft = ~goals.planted.any(axis=1) & (goals.lift.min(axis=1) > RAISED)
     hangs = runs(np.any(goals.hanging, axis=1) & aloft)
     raised = (goals.planted & (goals.floor > 0)).any(axis=1)
     one_higher = goals.planted.all(axis=1) & (np.ptp(goals.floor, axis=1) > RAISED)
+    climbed = raised & ~(goals.planted & (goals.floor == 0)).any(axis=1)
     return bool(
         not goals.planted.any()
         or any(hang.stop - hang.start >= _BRIEF * RATE for hang in hangs)
-        or (one_higher.any() and raised.mean() > _ON_STEPS)
+        or (one_higher.any() and climbed.any() and raised.mean() > _ON_STEPS)
     )
 
 
