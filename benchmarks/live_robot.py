@@ -10,6 +10,7 @@ would, so that frames may be lost or late, and lets the simulator run free of th
 
 import argparse
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -56,12 +57,16 @@ def main() -> None:
                     x, y = options.push * np.array([np.cos(side), np.sin(side)])
                     pusher.publish(Vector3(x=x, y=y))
 
+        def goes_on(poses: int) -> bool:
+            return len(wanted) > poses or graph.processes["replay"].poll() == 0
+
         graph.probe.create_subscription(JointState, "/joint_states", note, 10)
         graph.wait(lambda: graph.probe.count_publishers("/diagnostics") == len(nodes) - 1)
         graph.wait(lambda: any(status.data == "commanded" for status in statuses))
         graph.nodes["replay"] = replay
         graph.start("replay")
-        graph.wait(lambda: graph.processes["replay"].poll() == 0)
+        while graph.processes["replay"].poll() != 0:  # However long it takes, while poses come.
+            graph.wait(partial(goes_on, len(wanted)))
         rows = len(pairs) + 2 * RATE  # So that a robot about to fall does fall.
         graph.wait(lambda: len(pairs) >= rows)
         said, heights = [s.data for s in statuses], [pose.pose.position.z for pose in pelvis]
