@@ -52,10 +52,12 @@ def roll_out(policy: Policy, robot: Robot, shown: Demonstration) -> Floats:
     return np.array(reached)
 
 
-def main(dataset: Path, policy_file: Path, output: Path | None, robot_name: str | None) -> None:
+def main(
+    dataset: Path, policy_file: Path, output: Path | None, robot_name: str | None, seed: int = 0
+) -> None:
     """Print each unseen episode's error, and film the one with the median error."""
     if is_rollouts(dataset):
-        playing.main(dataset, policy_file, output, robot_name)
+        playing.main(dataset, policy_file, output, robot_name, seed)
         return
     policy, sources = load_policy(policy_file)
     unseen = [shown for shown in load_demonstrations(dataset) if shown.source not in sources]
@@ -84,5 +86,6 @@ if __name__ == "__main__":
     parser.add_argument("policy_file", type=Path, help="of `python -m examples.train`")
     parser.add_argument("-o", "--output", type=Path, help="an .mp4 file to write")
     parser.add_argument("--robot", dest="robot_name", help="the YAML file of a robot of your own")
+    parser.add_argument("--seed", type=int, default=0, help="of starts, pushes and sensors")
     torch.set_num_threads(1)
     run(lambda: main(**vars(parser.parse_args())))

@@ -17,6 +17,9 @@ from examples.policy import HORIZON, Policy, save_policy
 from examples.standing import learning
 from examples.standing.policy import save_policy as save_standing_policy
 from hoi_estimation.errors import InputError
+from hoi_estimation.exports.lerobot_rollouts import MOTIONS
+from hoi_estimation.retargeting.planned import load_planned_motion
+from hoi_estimation.retargeting.robot.humanoid import load_robot
 from training.command import run
 
 _HELD_OUT = 0.25
@@ -107,17 +110,23 @@ def errors(policy: Policy, samples: Samples) -> dict[str, Tensor]:
     return {name: (g - samples.actions).abs().mean((0, 2)).rad2deg() for name, g in guesses.items()}
 
 
-def main(dataset: Path, output: Path, steps: int | None, seed: int) -> None:
+def main(
+    dataset: Path, output: Path, steps: int | None, seed: int, robot_name: str | None = None
+) -> None:
     """Train, save and print the scores."""
     demonstrations = load_demonstrations(dataset)
     sources = training_sources(demonstrations, seed)
     seen = [shown for shown in demonstrations if shown.source in sources]
     unseen = [shown for shown in demonstrations if shown.source not in sources]
     if is_rollouts(dataset):
-        standing = learning.train(seen, steps or learning.STEPS, seed)
+        plan = load_planned_motion(dataset / MOTIONS / f"{seen[0].name}.npz")
+        robot = load_robot(robot_name or plan.robot_source)
+        if robot.joint_names != tuple(plan.joint_names):
+            raise InputError("The dataset and robot have different joints. Give the dataset's.")
+        standing = learning.train(learning.columns_of(robot, seen), steps or learning.STEPS, seed)
         save_standing_policy(output, standing, sources)
         print(f"Rollouts: {len(seen)} trained on, {len(unseen)} of unseen clips.")
-        print(learning.report(standing, unseen))
+        print(learning.report(standing, learning.columns_of(robot, unseen)))
         return
     policy = train(samples_of(seen), steps or _STEPS, seed)
     save_policy(output, policy, sources)
@@ -134,5 +143,6 @@ if __name__ == "__main__":
     parser.add_argument("-o", "--output", type=Path, required=True, help="a .safetensors file")
     parser.add_argument("--steps", type=int, help="of the optimiser")
     parser.add_argument("--seed", type=int, default=0, help="also picks the unseen clips")
+    parser.add_argument("--robot", dest="robot_name", help="the YAML file of a robot of your own")
     torch.set_num_threads(1)
     run(lambda: main(**vars(parser.parse_args())))

@@ -8,6 +8,7 @@ import numpy as np
 import torch
 
 from examples.demonstrations import load_demonstrations
+from examples.standing.legs import Legs
 from examples.standing.policy import StandingPolicy, load_policy
 from hoi_estimation.display.robot_film import STRIDE, RobotPainter
 from hoi_estimation.errors import InputError
@@ -37,12 +38,13 @@ _LONGEST_FILM = 8
 
 def driving(policy: StandingPolicy, robot: Robot) -> Controller:
     """The policy in the controller's place."""
-    observer = Observer(robot)
+    observer, legs = Observer(robot), Legs(robot)
 
     @torch.no_grad()
     def act(_: int, measured: Measurement, reference: Reference) -> Command:
         seen = observer.observe(measured, reference)
         seen["state"] = seen["joint_positions"]
+        seen |= legs.describe(seen)
         targets = policy({key: torch.tensor(values).float() for key, values in seen.items()})
         return Command.of_targets(targets.numpy().astype(float))
 
@@ -73,8 +75,12 @@ def score(motion: PlannedMotion, trial: Trial) -> tuple[float, float, float]:
     return trial.fell_at is None, errors[0], errors[1]
 
 
-def main(dataset: Path, policy_file: Path, output: Path | None, robot_name: str | None) -> None:
+def main(
+    dataset: Path, policy_file: Path, output: Path | None, robot_name: str | None, seed: int = 0
+) -> None:
     """Print each unseen clip's scores, and film the one with the median error."""
+    if seed < 0:
+        raise InputError(f"--seed is {seed}. Give 0 or more.")
     policy, sources = load_policy(policy_file)
     names = sorted({d.name for d in load_demonstrations(dataset) if d.source not in sources})
     if not names:
@@ -89,13 +95,13 @@ def main(dataset: Path, policy_file: Path, output: Path | None, robot_name: str 
     print(f"{'':34}{'policy':>10}{'plan alone':>12}{'policy':>10}{'first pose':>12}")
     line = "{:34}{:10.0%}{:12.0%}{:10.1f}{:12.1f}"
     for number, (name, motion) in enumerate(zip(names, motions, strict=True)):
-        first, scores = _UNSEEN_SEEDS + STARTS * number, []
-        for seed, episode in enumerate(episodes_of(motion, first), first):
-            trial = roll_out(policy, robot, episode, seed)
+        first, scores = _UNSEEN_SEEDS * (1 + seed) + STARTS * number, []
+        for draw, episode in enumerate(episodes_of(motion, first), first):
+            trial = roll_out(policy, robot, episode, draw)
             up, error, holding = score(episode, trial)
-            alone = roll_out(untrained, robot, episode, seed).fell_at is None
+            alone = roll_out(untrained, robot, episode, draw).fell_at is None
             scores.append((up, alone, error, holding))
-            films += [(error, name, motion, trial)] if seed == first else []
+            films += [(error, name, motion, trial)] if draw == first else []
         rows.append(np.mean(scores, axis=0))
         print(line.format(name[:33], *rows[-1]), flush=True)
     print(line.format(f"all {STARTS * len(rows)} episodes", *np.mean(rows, axis=0)))

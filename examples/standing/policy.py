@@ -9,17 +9,20 @@ from safetensors import SafetensorError, safe_open
 from safetensors.torch import save
 from torch import Tensor, nn
 
+from examples.standing import legs
 from hoi_estimation.errors import InputError
 from hoi_estimation.formats.atomic import whole_file
 
 Observations = Mapping[str, Tensor]
-"""By their names in the dataset, less `observation.`. The joints' angles are `state`."""
+"""By their names in the dataset, less `observation.`. The joints' angles are `state`. Those of
+`Legs.describe` are among them."""
 
 _ERRORS = ("centre_error", "centre_velocity_error", "pelvis_turn_error", "pelvis_spin_error")
-_EXPERTS, _WIDTH = 8, 64
-_ACTION = 0.03
-"""In rad: a usual correction."""
-_FORMAT_VERSION = "standing 1"
+_EXPERTS, _WIDTH = 4, 32
+_ACTION, _WRENCH, _MOVE = 0.03, 0.2, 0.01
+"""Usual corrections: of a target in rad, of a sole's wrench in its usual size, and of a swinging
+sole in m and rad."""
+_FORMAT_VERSION = "standing 2"
 
 
 def errors_of(seen: Observations) -> Tensor:
@@ -31,41 +34,52 @@ def errors_of(seen: Observations) -> Tensor:
     return torch.cat([*(seen[key] for key in _ERRORS), *joints], dim=-1)
 
 
-def context_of(seen: Observations) -> Tensor:
-    """What the right correction depends on: which feet bear the weight, and the pose."""
-    return torch.cat([seen["goal_feet"], seen["goal_positions"]], dim=-1)
-
-
 class StandingPolicy(nn.Module):
-    """action = goal_action + (K + sum over the experts k of share_k(context) K_k) errors
+    """action = goal_action + K errors + the sum over the feet of
 
-    Feedback that is linear in the errors carries over to motions that it has not seen. A plain
-    network of a few clips would remember their poses instead.
+    foot_pressing b tanh(W foot_errors / b)     for one that is planted
+    foot_moving M foot_errors                   for one that swings
+
+    All of K, W, b and M are learned, and both feet share them. A small network gives the bound b,
+    and blends W from a few experts, by `foot_context`. The bound matters on one foot, which tips
+    over if it is asked for more than its sole can give.
+
+    Feedback that is linear in the errors, and acts through the legs' kinematics, carries over to
+    motions that it has not seen. A plain network of a few clips would remember their poses instead.
     """
 
     error_scale: Tensor
+    foot_scale: Tensor
 
     def __init__(self, joints: int) -> None:
         super().__init__()
         self.joints, errors = joints, 3 * len(_ERRORS) + 2 * joints
         self.register_buffer("error_scale", torch.ones(errors))
-        self.shares = nn.Sequential(
-            nn.Linear(4 + joints, _WIDTH), nn.GELU(), nn.Linear(_WIDTH, _EXPERTS), nn.Softmax(-1)
+        self.register_buffer("foot_scale", torch.ones(legs.ERRORS))
+        self.stance = nn.Sequential(
+            nn.Linear(legs.CONTEXT, _WIDTH), nn.GELU(), nn.Linear(_WIDTH, _EXPERTS + 6)
         )
         self.common = nn.Linear(errors, joints, bias=False)
-        self.experts = nn.Linear(errors, _EXPERTS * joints, bias=False)
-        nn.init.zeros_(self.common.weight)
-        nn.init.zeros_(self.experts.weight)
-
-    def correction(self, errors: Tensor, context: Tensor) -> Tensor:
-        """(..., joints), in rad."""
-        errors = errors / self.error_scale
-        advice = self.experts(errors).unflatten(-1, (_EXPERTS, self.joints))
-        return _ACTION * (self.common(errors) + (self.shares(context)[..., None] * advice).sum(-2))
+        self.pressing = nn.Linear(legs.ERRORS, 6, bias=False)
+        self.experts = nn.Linear(legs.ERRORS, _EXPERTS * 6, bias=False)
+        self.moving = nn.Linear(legs.ERRORS, 6, bias=False)
+        for law in (self.common, self.pressing, self.experts, self.moving):
+            nn.init.zeros_(law.weight)
 
     def forward(self, seen: Observations) -> Tensor:
-        """The motors' targets."""
-        return seen["goal_action"] + self.correction(errors_of(seen), context_of(seen))
+        """The motors' targets, in rad."""
+        errors, context = seen["foot_errors"] / self.foot_scale, seen["foot_context"]
+        choice, log_bound = self.stance(context).split([_EXPERTS, 6], dim=-1)
+        advice = self.experts(errors).unflatten(-1, (_EXPERTS, 6))
+        wrench = _WRENCH * (
+            self.pressing(errors) + (choice.softmax(-1)[..., None] * advice).sum(-2)
+        )
+        bound, planted = log_bound.exp(), context[..., :1]
+        wrench = planted * bound * torch.tanh(wrench / bound)
+        move = (1 - planted) * _MOVE * self.moving(errors)
+        feet = seen["foot_pressing"] @ wrench[..., None] + seen["foot_moving"] @ move[..., None]
+        common = _ACTION * self.common(errors_of(seen) / self.error_scale)
+        return seen["goal_action"] + common + feet[..., 0].sum(-2)
 
 
 def save_policy(path: Path, policy: StandingPolicy, trained_on: list[str]) -> None:

@@ -10,11 +10,13 @@ import torch
 
 from examples.demonstrations import load_demonstrations
 from examples.standing import learning, playing
+from examples.standing.legs import Legs
 from examples.standing.policy import StandingPolicy, save_policy
 from exports.made_results import refused, run_export
 from hoi_estimation.exports import lerobot_rollouts
 from hoi_estimation.retargeting.control.observation import Observer
 from hoi_estimation.retargeting.control.references import reference_at
+from hoi_estimation.retargeting.control.signals import Measurement
 from hoi_estimation.retargeting.planned import load_planned_motion
 from hoi_estimation.retargeting.robot.humanoid import load_robot
 from hoi_estimation.retargeting.simulation.sensors import Sensors
@@ -58,9 +60,31 @@ def test_the_observations_are_the_same_wherever_the_robot_stands_and_faces(swing
         assert second[key] == pytest.approx(values, abs=1e-9), key
 
 
+def test_both_feet_see_their_errors_alike_and_in_their_own_frames(swing):
+    reference = replace(reference_at(G1, swing, 0), model=G1.model, q=G1.rest, v=np.zeros(35))
+    described = []
+    for side, sign in (("left", 1), ("right", -1)):
+        q = G1.rest.copy()
+        q[7 + G1.joint_names.index(f"{side}_hip_roll_joint")] += sign * 0.02
+        lifted = np.array([side == "left", side == "right"])
+        stance = replace(reference, planted=~lifted, shares=1.0 * ~lifted)
+        measured = Measurement(q[7:], np.zeros(29), q[3:7], np.zeros(3))
+        seen = Observer(G1).observe(measured, stance)
+        legs = Legs(G1).describe(seen | {"state": q[7:]})
+        described.append(swinging := {key: both[lifted][0] for key, both in legs.items()})
+        back = swinging["foot_moving"] @ swinging["foot_errors"][12:18]
+        assert back == pytest.approx(G1.rest[7:] - q[7:], abs=1e-3)
+    left, right = described
+    assert left["foot_errors"][13] < -0.01, "the sole should be further inward"
+    for key in ("foot_errors", "foot_context"):
+        assert left[key] == pytest.approx(right[key], abs=1e-3)
+
+
 def test_the_cloned_policy_stands_where_the_plan_alone_falls(rollouts, swing, tmp_path, capsys):
     torch.set_num_threads(1)
-    policy = learning.train(load_demonstrations(rollouts), steps=600, seed=0)
+    policy = learning.train(
+        learning.columns_of(G1, load_demonstrations(rollouts)), steps=600, seed=0
+    )
     pushes = [Push(0.5, 0.1, np.array([-40.0, 0, 0]))]
     fates = [
         simulate(G1, swing, playing.driving(driver, G1), pushes, seed=99).fell_at
