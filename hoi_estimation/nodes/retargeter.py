@@ -121,6 +121,8 @@ class Retargeter(Stage[RetargeterOptions]):
         if options.balance:
             self.create_subscription(Imu, "robot/imu", self._sense, qos_profile_sensor_data)
         self.create_service(SetBool, "robot/enable", self._switch)
+        # rclpy's first line inspects every loaded module. That must not stall an enabled robot.
+        self.get_logger().info("Commands are off.")
         self.listen({"estimate": msg.Estimate})
 
     def process(self, time: float, estimate: msg.Estimate) -> None:
@@ -218,7 +220,7 @@ class Retargeter(Stage[RetargeterOptions]):
         if self.options.simulate and not self._enabled_once.is_set():
             self._switch(SetBool.Request(data=True), SetBool.Response())
         self._aim(now)
-        if command := self._balancer.command(now):
+        if command := self._balancer.command(self._now()):
             self._commands.publish(robot_signals.to_trajectory(command, names))
 
     def _switch(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
