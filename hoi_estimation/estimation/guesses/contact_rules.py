@@ -177,8 +177,11 @@ class LevelRules:
 
     step: float = 2.5
     """Heights that are more deviations apart are on different levels."""
+    platform: float = 1.8
+    """The same for footprints in a row, against those on both sides. Level ground gave at most 1.3
+    in ten clips, and real blocks of some 10 cm, filmed from above by hand, 2.1."""
     least_rise: float = 0.05
-    """m: smaller rises are not taken for stairs."""
+    """m: smaller rises are not taken for stairs, or for a platform."""
     height: float = 0.013
     """m: of each footprint on its own."""
     depth: float = 0.03

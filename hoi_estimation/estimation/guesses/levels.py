@@ -7,12 +7,14 @@ stairs, or else it may be anything.
 """
 
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import find_objects, label
 
 from hoi_estimation.estimation.guesses.contact_rules import LEVEL_RULES
+from hoi_estimation.estimation.guesses.motion import raised
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.supports import (
     FEET,
@@ -22,7 +24,7 @@ from hoi_estimation.estimation.problem.supports import (
     Supports,
     now,
 )
-from hoi_estimation.estimation.problem.unknowns import ENDS, HEIGHT, POSITION
+from hoi_estimation.estimation.problem.unknowns import POSITION
 from hoi_estimation.model.arrays import Flags, Floats, Indices
 from hoi_estimation.model.points import keypoint_pair
 
@@ -56,7 +58,7 @@ def levelled(
         own, held = np.split(levels, [len(footprints)])
         if not anchored:
             held = np.array([_floor(footprints, own, heights)])
-            knots, heights = _raised(knots, -heights[held[0]]), heights - heights[held[0]]
+            knots, heights = raised(knots, -heights[held[0]]), heights - heights[held[0]]
         # Off the floor a new footprint is not yet held: its foot may still be on the way down.
         is_firm = np.isin(own, held) & ((heights[own] == 0) | (_edges(footprints)[0] == 0))
         if every_level:
@@ -93,39 +95,62 @@ def _footprints(knots: Knots) -> list[_Footprint]:
 def _covariance(
     knots: Knots, footprints: list[_Footprint], anchored: bool, continued: bool
 ) -> Floats:
-    """Of the errors in the footprints' heights. Each part is one way to be wrong.
+    """Of the errors in the footprints' heights: the sum over the ways to be wrong.
 
     In a motion that is `continued`, the errors so far are already in the levels that are known.
     """
-    rules, evidence = LEVEL_RULES, knots.evidence
     starts, stops = _edges(footprints)
     middles, places = (starts + stops - 1) // 2, np.array([own.place for own in footprints])
-    time = evidence.time[middles] - evidence.time[0]
-    # An error in depth moves a point along its ray, and so up or down.
+    time = knots.evidence.time[middles] - knots.evidence.time[0]
     rays = places - knots.cameras.poses[middles, :3, 3]
-    by_distance = np.outer(rays[:, 2], rays[:, 2])
-    alone = rules.height**2 + (rules.depth * rays[:, 2] / np.linalg.norm(rays, axis=1)) ** 2
+    return (
+        np.diag(_of_each_alone(knots, footprints, rays))
+        + _of_distance(rays, time, continued)
+        + _of_tilt(knots, places, starts)
+        + _of_drift(knots, time, starts)
+        + (0 if anchored else _UNKNOWN_HEIGHT**2)
+    )
 
-    ankles = evidence.confidence[:, keypoint_pair("ankle")]
+
+def _of_each_alone(knots: Knots, footprints: list[_Footprint], rays: Floats) -> Floats:
+    """The variances of a foot's own height and depth; more if it is badly or briefly seen."""
+    rules, (starts, stops) = LEVEL_RULES, _edges(footprints)
+    slopes = rays[:, 2] / np.linalg.norm(rays, axis=1)
+    variances = rules.height**2 + (rules.depth * slopes) ** 2
+    ankles = knots.evidence.confidence[:, keypoint_pair("ankle")]
     seen = np.array([ankles[own.frames].mean() for own in footprints])
-    alone *= np.maximum(rules.well_seen / (seen + 1e-3), 1) ** 2
+    variances *= np.maximum(rules.well_seen / (seen + 1e-3), 1) ** 2
     brevity = np.maximum(rules.shortest_stand - np.array([own.seconds for own in footprints]), 0)
-    alone += (rules.climb * brevity) ** 2 * ((starts > 0) & (stops < len(knots)))
+    return variances + (rules.climb * brevity) ** 2 * ((starts > 0) & (stops < len(knots)))
 
+
+def _of_distance(rays: Floats, time: Floats, continued: bool) -> Floats:
+    """An error in the person's distance moves each foot along its ray, and so up or down.
+
+    One part of it fades with the time between two footprints, and one stays.
+    """
+    rules = LEVEL_RULES
     alike = np.exp(-np.abs(time - time[:, None]) / rules.distance_memory)
     alike -= np.exp(-(time + time[:, None]) / rules.distance_memory) * continued
-    distance = by_distance * (rules.distance**2 * alike + rules.size**2 * (not continued))
-    # The ground turns about where the person first stands.
-    travel = (places - (places[0] if starts[0] == 0 else knots.unknowns.configurations[1, :3]))[
-        :, :2
-    ]
-    hasty = evidence.step.sum() < rules.stride
-    tilt = (rules.hasty_tilt if hasty else rules.tilt) ** 2 * travel @ travel.T
-    drift = rules.camera_drift**2 * np.minimum.outer(time, time) * knots.setup.free_camera
+    share = rules.distance**2 * alike + rules.size**2 * (not continued)
+    return np.outer(rays[:, 2], rays[:, 2]) * share
+
+
+def _of_tilt(knots: Knots, places: Floats, starts: Indices) -> Floats:
+    """An error in the vertical turns the ground about where the person first stands."""
+    pivot = places[0] if starts[0] == 0 else knots.unknowns.configurations[1, POSITION]
+    travel = (places - pivot)[:, :2]
+    hasty = knots.evidence.step.sum() < LEVEL_RULES.stride
+    return (LEVEL_RULES.hasty_tilt if hasty else LEVEL_RULES.tilt) ** 2 * travel @ travel.T
+
+
+def _of_drift(knots: Knots, time: Floats, starts: Indices) -> Floats:
+    """Random walks: of a moving camera's height with time, and of the body's with each flight."""
+    of_camera = LEVEL_RULES.camera_drift**2 * np.minimum.outer(time, time)
     landings = starts[~knots.supports.limbs_down[starts].any(axis=1)]
     flights = (starts[:, None] >= np.unique(landings)).sum(axis=1)
-    drift += rules.flight**2 * np.minimum.outer(flights, flights)
-    return np.diag(alone) + distance + tilt + drift + (0 if anchored else _UNKNOWN_HEIGHT**2)
+    of_body = LEVEL_RULES.flight**2 * np.minimum.outer(flights, flights)
+    return of_camera * knots.setup.free_camera + of_body
 
 
 def _edges(footprints: list[_Footprint]) -> Indices:
@@ -137,13 +162,44 @@ def sort_heights(heights: Floats, errors: Floats) -> tuple[Indices, Floats, Flag
     """Each height's level, as the index of its last member; the heights corrected; and which
     footprints are on even stairs. Heights beyond the footprints' `errors` are exact.
 
-    Each candidate is an equation a'h = 0: two heights are equal, or two rises in a row. The
-    likeliest is taken, again and again. Conditioning the Gaussian on it also corrects the other
-    heights, for the errors that they share.
+    A low platform is too faint in any one pair of footprints, so it is looked for afterwards.
+    """
+    found = _equated(heights, errors, np.zeros(len(heights), bool))
+    platform = _platform(heights, errors, found[0])
+    return _equated(heights, errors, platform) if platform.any() else found
+
+
+def _platform(heights: Floats, errors: Floats, levels: Indices) -> Flags:
+    """Footprints in a row that are together higher than the rest of their level, on both sides.
+
+    For the indicator a of such a row, and W = the errors' inverse on that level, least squares
+    gives the rise a'W h / a'W a, with the variance 1 / a'W a.
+    """
+    count, rules = len(errors), LEVEL_RULES
+    best, platform = rules.platform, np.zeros(len(heights), bool)
+    for level in np.flatnonzero(np.bincount(levels[:count]) >= 4):
+        members = np.flatnonzero(levels[:count] == level)
+        weights = np.linalg.inv(errors[np.ix_(members, members)] + _UNKNOWN_HEIGHT**2)
+        # Both feet step on it, so that one foot's own error is no platform.
+        for first, last in combinations(range(1, len(members) - 1), 2):
+            row = slice(first, last + 1)
+            pull, weight = (weights[row] @ heights[members]).sum(), weights[row, row].sum()
+            if pull / weight > rules.least_rise and pull / np.sqrt(weight) > best:
+                best, platform = pull / np.sqrt(weight), np.isin(range(len(heights)), members[row])
+    return platform
+
+
+def _equated(heights: Floats, errors: Floats, apart: Flags) -> tuple[Indices, Floats, Flags]:
+    """As `sort_heights`. Those that are kept `apart` share no level with the others.
+
+    Each candidate is an equation a'h = 0: two heights are equal, or two rises in a row. The one
+    with the greatest probability density is taken, again and again. Conditioning the Gaussian on
+    it also corrects the other heights, for the errors that they share.
     """
     count, unit = len(errors), np.eye(len(heights))
     covariance = np.pad(errors, (0, len(heights) - count))
     pairs = np.transpose(np.triu_indices(len(heights), 1))
+    pairs = pairs[apart[pairs[:, 0]] == apart[pairs[:, 1]]]
     rises = np.diff(heights[:count])
     steep = np.abs(rises) > LEVEL_RULES.least_rise
     stairs = np.flatnonzero(steep[1:] & steep[:-1] & (rises[1:] * rises[:-1] > 0))
@@ -155,8 +211,9 @@ def sort_heights(heights: Floats, errors: Floats) -> tuple[Indices, Floats, Flag
         spread = equations @ covariance
         variances = (spread * equations).sum(axis=1) + _EXACT**2
         misses = np.where(untried, np.abs(equations @ heights) / np.sqrt(variances), np.inf)
-        if misses[best := misses.argmin()] > LEVEL_RULES.step:
+        if misses.min() > LEVEL_RULES.step:
             break
+        best = np.where(misses > LEVEL_RULES.step, np.inf, misses**2 + np.log(variances)).argmin()
         gain = spread[best] / variances[best]
         heights = heights - gain * (equations[best] @ heights)
         covariance = covariance - np.outer(gain, spread[best])
@@ -175,18 +232,6 @@ def _floor(footprints: list[_Footprint], levels: Indices, heights: Floats) -> in
     seconds = np.bincount(levels, [own.seconds for own in footprints])
     used = np.flatnonzero(seconds >= min(LEVEL_RULES.shortest_floor, seconds.max()))
     return int(used[heights[used].argmin()])
-
-
-def _raised(knots: Knots, height: float) -> Knots:
-    """The person, the tool and the camera, all moved up."""
-    configurations, scene = knots.unknowns.configurations.copy(), knots.unknowns.scene.copy()
-    scene[HEIGHT] += height
-    configurations[:, POSITION] += [0, 0, height]
-    if knots.setup.stick:
-        configurations[:, ENDS] += [0, 0, height] * 2
-    return replace(
-        knots, unknowns=replace(knots.unknowns, configurations=configurations, scene=scene)
-    )
 
 
 def _under_limbs(

@@ -14,6 +14,7 @@ from hoi_estimation.estimation.problem.supports import FORCE_SIZE, GROUND_POINTS
 from hoi_estimation.estimation.problem.unknowns import (
     ATTITUDE,
     CAMERA_SIZE,
+    ENDS,
     HEIGHT,
     POSE,
     POSITION,
@@ -62,10 +63,19 @@ def on_the_ground(guess: Knots) -> Knots:
     heights = guess.points(GROUND_POINTS, guess.now)[..., 2]
     touching = heights[now(guess.supports.planted)[:, ON_GROUND]]
     lowest = heights.min() - _LOWEST_CLEARANCE
-    configurations, scene = guess.unknowns.configurations.copy(), guess.unknowns.scene.copy()
-    scene[HEIGHT] = -(np.quantile(touching, _GROUND_QUANTILE) if len(touching) else lowest)
-    configurations[:, POSITION] += [0, 0, scene[HEIGHT]]
-    return replace(guess, unknowns=Unknowns(configurations, guess.unknowns.forces, scene))
+    return raised(guess, -(np.quantile(touching, _GROUND_QUANTILE) if len(touching) else lowest))
+
+
+def raised(knots: Knots, height: float) -> Knots:
+    """The person, the tool and the camera, all moved up."""
+    configurations, scene = knots.unknowns.configurations.copy(), knots.unknowns.scene.copy()
+    scene[HEIGHT] += height
+    configurations[:, POSITION] += [0, 0, height]
+    if knots.setup.stick:
+        configurations[:, ENDS] += [0, 0, height] * 2
+    return replace(
+        knots, unknowns=replace(knots.unknowns, configurations=configurations, scene=scene)
+    )
 
 
 def coasted(setup: Setup, solved: Unknowns, evidence: Evidence) -> Unknowns:
