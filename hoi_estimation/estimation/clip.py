@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from hoi_estimation.estimation.guesses.belt import with_belt
-from hoi_estimation.estimation.guesses.walk import stretched
+from hoi_estimation.estimation.guesses.belt_speed import belt_gain, keeping_place
+from hoi_estimation.estimation.guesses.walk import Trail, stretched, view_axes
 from hoi_estimation.estimation.problem.evidence import Evidence
 from hoi_estimation.estimation.problem.setup import Setup
-from hoi_estimation.estimation.problem.unknowns import ZOOM
+from hoi_estimation.estimation.problem.unknowns import BELT, ZOOM
 from hoi_estimation.estimation.report import choose_origin, report
 from hoi_estimation.estimation.solver.solve import Callbacks, Solution, finish
 from hoi_estimation.estimation.stages import Stages
@@ -31,6 +32,8 @@ _WELL_SEEN = 0.6
 """A piece may serve if its keypoints' summed confidence is this share of the best piece's."""
 _SLOWEST_FRAME = 0.1
 """In s: the time between two frames of a camera at 10 Hz."""
+_BELT_HOLD = 0.002
+"""In m/s: the deviation with which a belt is held, against the flat strides of every frame."""
 
 
 def estimate_clip(
@@ -134,9 +137,24 @@ def _held_like(solution: Solution, stages: Stages, evidence: Evidence) -> Soluti
 
 def _finish(solution: Solution, stages: Stages) -> Solution:
     """Solve to the end, with a walk in depth as long as it is under the viewpoint."""
-    if stages.setup.viewpoint:
+    if solution.knots.evidence.belt_pace.any():
+        solution = _at_walking_speed(solution)
+    elif stages.setup.viewpoint:
         solution = replace(solution, knots=stretched(solution.knots, stages.scene[ZOOM]))
     return finish(solution, stages.callbacks)
+
+
+def _at_walking_speed(solution: Solution) -> Solution:
+    """To go on from, with a belt as fast along the view as the steps on it tell."""
+    knots = solution.knots
+    gain = belt_gain(Trail.of(knots), knots.setup.stature)
+    if gain == 1:
+        return solution
+    belt, ahead = knots.unknowns.scene[BELT], view_axes(knots)[:2, 0]
+    belt = belt + (gain - 1) * (belt @ ahead) * ahead
+    arrival = solution.objective.arrival.with_belt(belt, _BELT_HOLD)
+    objective = replace(solution.objective, arrival=arrival)
+    return replace(solution, knots=keeping_place(knots), objective=objective)
 
 
 def _solve_run(

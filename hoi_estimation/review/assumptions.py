@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hoi_estimation.estimation.guesses.belt_speed import ALONG_VIEW
 from hoi_estimation.formats.config.tool_file import has_box
 from hoi_estimation.formats.footage.clip import Footage
 from hoi_estimation.model.camera import Camera, Viewpoint, tilt_of
+from hoi_estimation.model.contacts import SOLES, TOES
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.settings import Settings
+from hoi_estimation.review.limits import LIMITS
+from hoi_estimation.review.stretches import runs
 
 _TILTED = np.radians([10, 3])
 """The pitch and roll from which a camera is said not to be level."""
@@ -16,6 +20,8 @@ _UNSURE_VERTICAL = np.radians(3)
 """Of a standing person's weight, this much roll moves a tenth or more to the other foot."""
 _UNSURE_DISTANCE, _SHORT_WAY = 0.06, 0.5
 """The share of a way that may be off before that is said; and in m, a way that is too short to."""
+_LOWEST_STEP = 0.05
+"""In m: footprints on one level differ by less."""
 
 
 def assumptions(
@@ -58,12 +64,7 @@ def assumptions(
         assumed.append(
             f"Tool length {scene.tool_length:.2f} m, estimated from the clip: give --tool-length."
         )
-    if (belt := trajectory.ground_velocity[trajectory.ground_velocity.any(axis=1)]).size:
-        assumed.append(
-            f"In {len(belt)} frames the ground moves, at about "
-            f"{np.median(np.linalg.norm(belt, axis=1)):.1f} m/s: a treadmill, or a camera that "
-            "follows unnoticed. Unless it is filmed from the side, the true speed may be higher."
-        )
+    assumed += [*belt_sentences(trajectory), *level_sentences(trajectory)]
     return assumed + list(dict.fromkeys(footage.notes))
 
 
@@ -96,6 +97,42 @@ def viewpoint_sentences(viewpoint: Viewpoint, trajectory: Trajectory) -> Iterato
                 f"distances and speeds may be {share:.0%} off. A walker's steps are taken to be of "
                 "the usual length. To measure them, give --camera."
             )
+
+
+def belt_sentences(trajectory: Trajectory) -> Iterator[str]:
+    """A treadmill that was found, and whether its speed could be measured."""
+    running = trajectory.ground_velocity.any(axis=1)
+    if not running.any():
+        return
+    belt = trajectory.ground_velocity[running]
+    speeds = np.linalg.norm(belt, axis=1)
+    yield (
+        f"In {len(belt)} frames the ground moves, at about {np.median(speeds):.1f} m/s: a "
+        "treadmill, or a camera that follows unnoticed."
+    )
+    along_view = (belt * trajectory.camera_path[running, :3, 2]).sum(axis=1)
+    if np.median(np.abs(along_view) / speeds) > ALONG_VIEW:
+        yield (
+            "The belt runs along the view, where its speed cannot be measured. A walker's steps "
+            "are taken to be of the usual length for their rate; a runner's speed may be over "
+            "twice what is given. To measure it, film from the side."
+        )
+
+
+def level_sentences(trajectory: Trajectory) -> Iterator[str]:
+    """Steps that were found, whose heights one camera tells poorly."""
+    down = trajectory.contact_states[:, SOLES] | trajectory.contact_states[:, TOES]
+    heights = [
+        np.median(trajectory.contact_positions[first : last + 1, TOES][:, foot, 2])
+        for foot in range(2)
+        for first, last in runs(down[:, foot])
+        if trajectory.time[last] - trajectory.time[first] >= LIMITS.persistence
+    ]
+    if heights and (span := np.ptp(heights)) > _LOWEST_STEP:
+        yield (
+            f"The feet stand on levels up to {span:.2f} m apart. Seen from above or along the "
+            "steps, a rise can come out over a third too low, and a low one can be missed."
+        )
 
 
 def stream_sentences(trajectory: Trajectory) -> Iterator[str]:

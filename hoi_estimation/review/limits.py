@@ -41,6 +41,12 @@ class Limits:
     """s."""
     finding_a_belt: float = 2.0
     """s: the longest that it takes to find a treadmill."""
+    treading: float = 0.25
+    """s: for so long must both feet move for a belt to be suspected. That lasts a `stride`."""
+    slowest_belt: float = 0.3
+    """m/s, across the view."""
+    unsteady: float = 0.12
+    """A foot's scatter about a steady motion, over the way that it goes."""
     sure_end: float = 0.8
     """A confidence. A rail or a pole near the hands gives fair ends, but seldom a sure one."""
     tool_seen: float = 1 / 3

@@ -7,6 +7,7 @@ from hoi_estimation.model.estimate import Estimate, Trajectory
 from hoi_estimation.model.observation import Observation
 from hoi_estimation.review.checks import OF_ESTIMATE, OF_MEASUREMENTS, OF_STRIDE
 from hoi_estimation.review.checks.camera_path import is_given
+from hoi_estimation.review.checks.late_belt import BeltSuspicion
 from hoi_estimation.review.limits import LIMITS
 from hoi_estimation.review.record import Record
 
@@ -22,6 +23,7 @@ class StreamReview:
         self._stride: list[tuple[Estimate, Observation]] = []
         self._of_stride: tuple[float, list[str]] = -math.inf, []
         """When the last stride was reviewed, and its kinds of warning."""
+        self._belt = BeltSuspicion()
 
     def push(
         self,
@@ -47,6 +49,8 @@ class StreamReview:
         kinds = [found.kind for check in checks for found in check(record) if found.flags[-1]]
         if camera and observation and is_given(observation):
             kinds += self._review_stride(estimate, observation, camera)
+        if observation and self._belt.push(estimate, observation):
+            kinds.append("late_belt")
         return kinds
 
     def _review_stride(

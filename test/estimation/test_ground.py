@@ -10,6 +10,7 @@ from scipy.ndimage import find_objects, label
 
 from benchmarks.force_plates import recognise
 from estimation.staged import BODY, CAMERA, FEET, RATE, estimate, force, observe, standing
+from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.estimation.guesses.belt import BeltWatch, with_belt
 from hoi_estimation.estimation.guesses.levels import sort_heights
 from hoi_estimation.estimation.problem.evidence import Evidence
@@ -20,7 +21,8 @@ from hoi_estimation.model.observation import CameraMotion
 from hoi_estimation.model.settings import Settings
 from hoi_estimation.model.skeleton import COORDINATE_NAMES
 from hoi_estimation.pipeline.solving import estimate_stream
-from hoi_estimation.review.assumptions import assumptions
+from hoi_estimation.review.assumptions import assumptions, belt_sentences, level_sentences
+from hoi_estimation.review.stream import StreamReview
 from training.scenes.gait import Stairs, walk
 
 SETUP = Setup(CAMERA, None, Settings())
@@ -44,10 +46,10 @@ def staged(poses, heading=80):
     return poses
 
 
-def on_a_belt():
+def on_a_belt(heading=80):
     poses = scripted().poses.copy()
     poses[:, 0] -= SPEED / RATE * np.arange(len(poses))
-    return staged(poses)
+    return staged(poses, heading)
 
 
 def filmed(poses, online=False):
@@ -99,6 +101,7 @@ def treadmill():
 def test_level_ground_has_no_belt_and_no_step(over_ground):
     assert not over_ground.ground_velocity.any()
     assert np.abs(footprint_heights(over_ground)).max() < 0.015
+    assert not list(level_sentences(over_ground))
 
 
 def test_a_belts_velocity_is_found(treadmill):
@@ -124,6 +127,19 @@ def test_the_assumptions_tell_of_a_belt(treadmill, over_ground):
     footage = SimpleNamespace(source=SimpleNamespace(stamps=None), notes=[])
     told = [" ".join(assumptions(Settings(), footage, CAMERA, r)) for r in (treadmill, over_ground)]
     assert ["treadmill" in sentences for sentences in told] == [True, False]
+    assert "cannot be measured" not in told[0]
+
+
+@pytest.mark.parametrize("online", [False, True])
+def test_a_belt_along_the_view_has_the_speed_that_the_steps_rate_tells(online):
+    """The 3D guess has half of every depth."""
+    observations = filmed(on_a_belt(heading=145), online)
+    for seen in observations:
+        seen.keypoints.relative[:, 2] /= 2
+    solve = estimate_stream if online else estimate_clip
+    result = Trajectory.stack(list(solve(observations, CAMERA, None, Settings())))
+    assert np.linalg.norm(result.ground_velocity[-1]) == pytest.approx(SPEED, rel=0.15)
+    assert "cannot be measured" in " ".join(belt_sentences(result))
 
 
 def test_a_stream_finds_the_belt_within_a_stride(over_ground):
@@ -131,6 +147,15 @@ def test_a_stream_finds_the_belt_within_a_stride(over_ground):
     speeds = np.linalg.norm(result.ground_velocity[later], axis=1)
     assert speeds == pytest.approx(SPEED, rel=0.15)
     assert np.abs(left_load(result) - left_load(over_ground))[later].mean() < 0.08
+
+    # Until then the live review suspects it, which it does not over ground.
+    def suspected(result, poses):
+        review, frames = StreamReview(), zip(result, observe(poses, noise=1.0), strict=True)
+        return np.array(["late_belt" in review.push(*frame) for frame in frames])
+
+    flags, found = suspected(result, on_a_belt()), result.ground_velocity.any(axis=1).argmax()
+    assert flags[round(0.4 * RATE) : found].mean() > 0.7 and not flags[found:].any()
+    assert not suspected(over_ground, staged(scripted().poses)).any()
 
 
 def marching():
@@ -182,6 +207,7 @@ def test_each_stair_has_its_height_up_and_down(online):
     result = solved(staged(scripted(stairs=True).poses), online)
     assert footprint_heights(result) / RISE == pytest.approx([0, 0, 1, 2, 2, 1, 0, 0, 0], abs=0.25)
     assert skate(result) < 0.05
+    assert "levels up to 0." in next(level_sentences(result))
 
 
 def test_stairs_that_are_seen_a_little_uneven_are_made_even():
@@ -189,6 +215,14 @@ def test_stairs_that_are_seen_a_little_uneven_are_made_even():
     levels, heights, even = sort_heights(measured, 0.015**2 * np.eye(len(measured)))
     assert np.diff(heights) == pytest.approx([0, 0, *[RISE] * 4, 0, 0], abs=0.002)
     assert len(set(levels)) == 5 and even[3:6].all()
+
+
+def test_a_low_platform_shows_in_its_footprints_together():
+    errors = 0.033**2 * np.eye(8)
+    levels, heights, _ = sort_heights(np.array([0, -1, 1, 4, 6, -2, 0, -1]) / 100, errors)
+    assert len(set(levels)) == 2 and heights[3:5] - heights[0] == pytest.approx(0.055, abs=0.003)
+    # A single footprint that stands out as much is a foot's own error.
+    assert len(set(sort_heights(0.07 * np.eye(8)[3], errors)[0])) == 1
 
 
 def test_a_tilt_that_all_heights_share_is_not_taken_for_stairs():

@@ -14,6 +14,8 @@ from hoi_estimation.model.points import keypoint_pair
 
 MOST_GAIN = 3.5
 """The flattest guesses, which are lifted from 2D keypoints without a face, need about 3."""
+GAIN_SPREAD = 1.0
+"""How far from 1 the gain may be, before any walk has told it."""
 _LONGEST_STEP = 0.75
 """In m, between the ankles of someone who walks briskly. The gain makes none longer."""
 _LEGS = np.array([keypoint_pair(part) for part in ("ankle", "knee", "heel", "toe")])

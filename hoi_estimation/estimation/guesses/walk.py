@@ -19,7 +19,7 @@ from scipy.special import softmax
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.unknowns import PITCH, POSITION, ZOOM
 from hoi_estimation.estimation.terms.reprojection import MARKER_POINTS
-from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.points import keypoint_pair
 
 
@@ -55,7 +55,7 @@ _SMOOTHING = 0.3
 
 
 class Trail(NamedTuple):
-    """The way that the person has gone, from a still camera: in depth, across the view and up."""
+    """The way that the person has gone. Its axes are in depth, across the view and up."""
 
     time: Floats
     pelvis: Floats
@@ -64,17 +64,18 @@ class Trail(NamedTuple):
     """(T, 2, 3)."""
     by_size: Floats
     """(T,): the pelvis's depth by the person's size in the picture, had the zoom been zero."""
+    belt: Floats
+    """(T, 3): the ground's velocity."""
 
     @classmethod
     def of(cls, knots: Knots, shift: Floats | float = 0.0) -> "Trail":
         """As solved, and moved by `shift` in the world. Some frame must show the person."""
-        camera = knots.cameras.poses[0]
-        heading = np.arctan2(camera[1, 2], camera[0, 2])
-        axes, origin = pin.rpy.rpyToMatrix(0.0, 0.0, heading), camera[:3, 3] * [1, 1, 0]
+        axes, origin = view_axes(knots), knots.cameras.poses[0, :3, 3] * [1, 1, 0]
         pelvis = knots.unknowns.configurations[1:-1, POSITION] - origin
         ankles = knots.points(MARKER_POINTS, knots.now)[:, keypoint_pair("ankle")] - origin
         by_size = pelvis @ axes[:, 0] * _too_large(knots) / np.exp(knots.unknowns.scene[ZOOM])
-        return cls(knots.evidence.time, (pelvis + shift) @ axes, (ankles + shift) @ axes, by_size)
+        pelvis, ankles = (pelvis + shift) @ axes, (ankles + shift) @ axes
+        return cls(knots.evidence.time, pelvis, ankles, by_size, knots.ground_velocity @ axes)
 
 
 class Step(NamedTuple):
@@ -91,6 +92,12 @@ class Step(NamedTuple):
     """The logarithm of the change in that size, without its sign."""
 
 
+def view_axes(knots: Knots) -> Floats:
+    """(3, 3): a trail's axes in the world, as columns. The first is level, ahead of the camera."""
+    x, y, _ = knots.cameras.poses[0, :3, 2]
+    return np.asarray(pin.rpy.rpyToMatrix(0.0, 0.0, np.arctan2(y, x)))
+
+
 def shows_steps(knots: Knots) -> bool:
     """Whether the camera is still, and so level that the picture does not show a step's depth."""
     evidence, pitch = knots.evidence, knots.unknowns.scene[PITCH]
@@ -105,15 +112,10 @@ def steps_of(knots: Knots) -> list[Step]:
 def steps_along(trail: Trail, stature: float) -> list[Step]:
     """The regular steps on level ground, if they lead in depth."""
     time, pelvis = trail.time, trail.pelvis
-    heading = _smooth(np.gradient(pelvis, time, axis=0), time)
-    lead = ((trail.ankles[:, 0] - trail.ankles[:, 1]) * heading)[:, :2].sum(axis=1)
-    before = np.flatnonzero(lead[:-1] * lead[1:] < 0)
-    passings = time[before] + np.diff(time)[before] * lead[before] / -np.diff(lead)[before]
-
+    passings = _passings(trail, _smooth(np.gradient(pelvis, time, axis=0), time))
     depth, across, rise = (np.diff(np.interp(passings, time, values)) for values in pelvis.T)
     durations = np.diff(passings)
-    regular = (durations > _GAIT.durations[0]) & (durations < _GAIT.durations[1])
-    regular &= np.hypot(depth, across) > _GAIT.least_length * stature
+    regular = _of_a_walk(durations) & (np.hypot(depth, across) > _GAIT.least_length * stature)
     regular &= np.abs(rise) < _GAIT.most_rise
     distances = np.interp(passings, time, trail.by_size)
     deep = np.abs(np.diff(distances))
@@ -130,15 +132,22 @@ def zoom_of(steps: Sequence[Step], stature: float) -> tuple[float, float] | None
     if not steps:
         return None
     _, duration, across, deep, growth = np.abs(steps).mean(axis=0)
-    # Lengths scale with the stature, and a pendulum's period with its root.
-    length = _GAIT.walk_ratio * stature**1.5 / duration
+    length, ratio_error = _usual_length(duration, len(steps), stature)
     in_depth = 1 - (across / length) ** 2
     if in_depth <= 0:
         return None
-    # The left step differs from the right, which evens out only over several.
-    ratio_error = _GAIT.ratio_error * np.hypot(1, 1 / len(steps))
     deviation = np.hypot(ratio_error / in_depth, _SIZE_ERROR / (growth * len(steps)))
     return float(np.log(length * np.sqrt(in_depth) / deep)), float(deviation)
+
+
+def speed_by_rhythm(trail: Trail, heading: Floats, stature: float) -> tuple[float, float] | None:
+    """A walker's usual speed at the steps' rate, and the deviation of its logarithm."""
+    durations = np.diff(_passings(trail, heading))
+    steps = durations[_of_a_walk(durations)]
+    if steps.sum() <= durations.sum() / 2:
+        return None
+    length, deviation = _usual_length(steps.mean(), len(steps), stature)
+    return length / steps.mean(), deviation
 
 
 def stretched(knots: Knots, zoom: float) -> Knots:
@@ -152,6 +161,25 @@ def stretched(knots: Knots, zoom: float) -> Knots:
     walking = np.linalg.norm(_smooth(velocity, knots.evidence.time), axis=1) > _GAIT.least_speed
     speed_in_depth = np.where(walking, speed, np.nan)
     return replace(knots, evidence=replace(knots.evidence, speed_in_depth=speed_in_depth))
+
+
+def _passings(trail: Trail, heading: Floats) -> Floats:
+    """The times at which one ankle overtakes the other, along a (3,) or (T, 3) heading."""
+    lead = ((trail.ankles[:, 0] - trail.ankles[:, 1]) * heading)[:, :2].sum(axis=1)
+    before = np.flatnonzero(lead[:-1] * lead[1:] < 0)
+    return trail.time[before] + np.diff(trail.time)[before] * lead[before] / -np.diff(lead)[before]
+
+
+def _of_a_walk(durations: Floats) -> Flags:
+    return (durations > _GAIT.durations[0]) & (durations < _GAIT.durations[1])
+
+
+def _usual_length(duration: float, count: int, stature: float) -> tuple[float, float]:
+    """Of steps with this mean duration, and the deviation of its logarithm."""
+    # Lengths scale with the stature, and a pendulum's period with its root.
+    length = _GAIT.walk_ratio * stature**1.5 / duration
+    # The left step differs from the right, which evens out only over several.
+    return length, _GAIT.ratio_error * np.hypot(1, 1 / count)
 
 
 def _too_large(knots: Knots) -> Floats:

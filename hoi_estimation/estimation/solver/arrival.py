@@ -90,6 +90,11 @@ class Arrival:
         held = np.arange(configurations.size)
         return self._with_springs(held, configurations.ravel(), deviation**-2)
 
+    def with_belt(self, velocity: Floats, deviation: float) -> "Arrival":
+        """With a measurement of a belt's velocity."""
+        belt = np.arange(len(self.anchor))[-SCENE_SIZE:][BELT]
+        return self._with_springs(belt, velocity, deviation**-2)
+
     def later(self, seconds: float) -> "Arrival":
         """Less sure of a belt's velocity, which may have changed: a Kalman filter's prediction."""
         belt = np.arange(len(self.anchor))[-SCENE_SIZE:][BELT]
