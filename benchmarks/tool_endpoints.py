@@ -18,10 +18,10 @@ from hoi_estimation.model.settings import Settings
 from hoi_estimation.perception.crop import pixels_per_metre
 from hoi_estimation.perception.tool.candidates import TOLERANCE
 from training.data import data_folder
-from training.detector.labels import HELD_OUT, OUR_LABELS, Label, read_labels
+from training.detector.labels import FOOTAGE_LABELS, HELD_OUT, OUR_LABELS, Label, read_labels
 
 LONG_SIDE = 600
-THRESHOLDS = (25, 50, 100)
+THRESHOLDS = (12, 25, 50)
 
 
 class End(NamedTuple):
@@ -43,9 +43,11 @@ def match(found: Floats, truth: Floats, symmetric: bool) -> tuple[Floats, list[i
     return np.where(np.isnan(errors[best]), np.inf, errors[best]), orders[best]
 
 
-def measure(labels: Sequence[Label], cache: Path, estimator: bool) -> list[End]:
+def measure(
+    path: Path, labels: Sequence[Label], weights: Path | None, cache: Path, estimator: bool
+) -> list[End]:
     """The ends that are labelled in one clip, which is given nothing but the kind of tool."""
-    path, settings = data_folder("tool_videos") / labels[0].file, Settings(tool=labels[0].tool)
+    settings = Settings(tool=labels[0].tool, detector_weights=weights)
     footage, tool = open_footage(path), load_tool(settings)
     assert tool is not None
     observations = observe(footage, settings, tool, cache / path.stem)
@@ -92,25 +94,37 @@ def main(
         Path, typer.Option(help="Observations are kept here; delete a file to make it again")
     ] = Path("out/tool_endpoints"),
     estimator: Annotated[bool, typer.Option(help="Measure the reprojected ends too")] = True,
-    trained_on: Annotated[bool, typer.Option(help="Measure the training clips too")] = True,
+    trained_on: Annotated[bool, typer.Option(help="Measure the training clips too")] = False,
+    weights: Annotated[Path | None, typer.Option(help="A detector other than ours")] = None,
 ) -> None:
-    """Print the percentage of ends within 25, 50 and 100 px, at 600 px on the long side."""
-    labels = [label for label in read_labels(OUR_LABELS) if not label.file.endswith(SUFFIXES)]
-    groups = {"Held out": list(HELD_OUT)}
-    if trained_on:
-        groups["Trained on"] = sorted({label.file for label in labels} - set(HELD_OUT))
+    """Print the percentage of ends within 12, 25 and 50 px, at 600 px on the long side."""
+    labels = read_labels(OUR_LABELS) + read_labels(FOOTAGE_LABELS)
+    clips = sorted({label.file for label in labels if not label.file.endswith(SUFFIXES)})
+    videos, footage = data_folder("tool_videos"), data_folder("footage") / "tools"
+    groups = {
+        "Held-out tool videos": [videos / file for file in HELD_OUT],
+        "Tool footage": [footage / file for file in clips if (footage / file).exists()],
+    }
     header = ["Clip", "Ends", "Detector", "Reprojected"][: 3 + estimator]
     print(f"| {' | '.join(header)} |\n{'| --- ' * len(header)}|")
-    results: dict[str, list[End]] = {}
-    for group, files in groups.items():
-        ends = results[group] = []
-        for file in files:
-            of_clip = measure([label for label in labels if label.file == file], cache, estimator)
-            _print_row(Path(file).stem, of_clip, estimator)
+
+    def report(group: str, paths: Sequence[Path]) -> list[End]:
+        ends = []
+        for path in paths:
+            own = [label for label in labels if label.file == path.name]
+            of_clip = measure(path, own, weights, cache, estimator)
+            _print_row(path.stem, of_clip, estimator)
             ends += of_clip
         _print_row(f"**{group}**", ends, estimator)
-        _print_row(f"{group}, visible ends", [end for end in ends if end.visible], estimator)
-    _print_calibration(results["Held out"])
+        return ends
+
+    unseen = [end for group, paths in groups.items() for end in report(group, paths)]
+    _print_row("**All that were not trained on**", unseen, estimator)
+    _print_row("The visible ends among them", [end for end in unseen if end.visible], estimator)
+    if trained_on:
+        others = [videos / file for file in clips if file not in HELD_OUT]
+        report("Trained on", [path for path in others if path.exists()])
+    _print_calibration(unseen)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ from hoi_estimation.model.arrays import Floats
 
 OUR_LABELS = Path(__file__).parents[1] / "labels" / "endpoints.csv"
 """Model-labelled ends in $HOI_DATA/tool_videos."""
+FOOTAGE_LABELS = OUR_LABELS.with_name("footage_endpoints.csv")
+"""Model-labelled ends in $HOI_DATA/footage/tools, from which nothing learns."""
 HELD_OUT = (
     "barbell_cleanjerk_221kg_front.mp4",
     "barbell_deadlift_side_armbend.mp4",
