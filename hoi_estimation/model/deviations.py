@@ -42,7 +42,7 @@ class Deviations(Strict):
     force: float = _deviation(0.6, "A contact's force, in loads")
     sideways_force: float = _deviation(0.18, "A contact's horizontal force, in loads")
     support_force: float = _deviation(0.25, "A support's force about a relaxed body's, in weights")
-    feet_share: float = _deviation(0.05, "A foot's force less its share of both, in loads")
+    feet_share: float = _deviation(0.06, "A foot's force less its share of both, in loads")
     hands_share: float = _deviation(0.08, "The same for two hands on a fixture")
     leg_thrust: float = _deviation(0.02, "The feet's push against each other, in loads squared")
     force_rate: float = _deviation(5.0, "The change of a contact's force, in loads/s")

@@ -8,12 +8,20 @@ is too brief for the keypoints to show.
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pinocchio as pin
 from scipy.ndimage import maximum_filter
 
 from hoi_estimation.estimation.problem.knots import Knots
-from hoi_estimation.estimation.problem.supports import FEET, LIMB_HAS_SITE, Supports, now
-from hoi_estimation.estimation.problem.unknowns import POSITION
-from hoi_estimation.model.arrays import Floats
+from hoi_estimation.estimation.problem.supports import (
+    FEET,
+    LIMB_HAS_SITE,
+    SOLE_CENTRES,
+    Supports,
+    now,
+)
+from hoi_estimation.estimation.problem.unknowns import POSE, POSITION
+from hoi_estimation.model.arrays import Flags, Floats
+from hoi_estimation.model.kinematics import unit
 from hoi_estimation.model.skeleton import GRAVITY
 
 
@@ -37,6 +45,10 @@ class _Loading:
     """s: the shortest in which a limb gives its load away."""
     stopped_mass: float = 0.25
     """The share of the body's mass that a landing foot stops at once: a leg, and some pelvis."""
+    standing: float = 0.8
+    """The bearing above which a foot is fully down."""
+    memory: float = 5.0
+    """s: someone who leans plainly to one side also favours it in between."""
     fall_span: float = 0.2
     """s: stage 1 rounds a landing off, so its speed is the greatest within this time."""
 
@@ -45,7 +57,7 @@ _LOADING = _Loading()
 
 
 def with_loading(knots: Knots, settled: Supports | None) -> Knots:
-    """With `Supports.bearing` b and `Supports.impact`, in the frames after the `settled` ones.
+    """With the supports' `bearing` b, `impact` and `sway`, in the frames after the `settled` ones.
 
     b' = (readiness - b) / rise time, and b never exceeds the readiness.
     impact = stopped mass * the pelvis's downward speed * b' / g, as in a two-mass model.
@@ -65,7 +77,27 @@ def with_loading(knots: Knots, settled: Supports | None) -> Knots:
         rise = (ready[t] - before).clip(0) * -np.expm1(-pace * step / _LOADING.rise_time)
         bearing[t + 1] = np.minimum(before + rise, ready[t])
         impact[t + 1, FEET] = _LOADING.stopped_mass * falling[t] * rise[FEET] / step / GRAVITY
-    return replace(knots, supports=replace(knots.supports, bearing=bearing, impact=impact))
+    sway = _sway(knots, bearing[1:, FEET].min(axis=1) > _LOADING.standing, settled)
+    return replace(
+        knots, supports=replace(knots.supports, bearing=bearing, impact=impact, sway=sway)
+    )
+
+
+def _sway(knots: Knots, standing: Flags, settled: Supports | None) -> Floats:
+    """(T + 1,): the centre of mass's offset along the line between the feet, while `standing` on
+    both. Its greatest value is remembered, forwards and backwards in time, and fades."""
+    body, soles = knots.body, knots.points(SOLE_CENTRES, knots.now)[..., :2]
+    poses = knots.unknowns.configurations[1:-1, POSE]
+    centre = np.array([pin.centerOfMass(body.hinge_model, body.hinge_data, q)[:2] for q in poses])
+    offset = np.abs(((centre - soles.mean(axis=1)) * unit(soles[:, 0] - soles[:, 1])).sum(axis=1))
+    known = settled.sway if settled else np.zeros(1)
+    sway = np.r_[known, (standing * offset)[len(known) - 1 :]]
+    fading = standing * np.exp(-knots.evidence.step_before / _LOADING.memory)
+    for t in range(len(known), len(sway)):
+        sway[t] = max(sway[t], fading[t - 1] * sway[t - 1])
+    for t in reversed(range(len(known), len(knots))):
+        sway[t] = max(sway[t], fading[t - 1] * sway[t + 1])
+    return sway
 
 
 def _readiness(knots: Knots) -> Floats:

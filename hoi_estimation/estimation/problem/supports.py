@@ -44,6 +44,7 @@ GROUND_POINTS = PointSet([_POINTS[index] for index in ON_GROUND])
 LIMB_OF_GROUND_POINT = LIMB_HAS_POINT[:, ON_GROUND].argmax(axis=0)
 FEET = LIMB_OF_SITE[SOLES]
 """Their places among the limbs."""
+SOLE_CENTRES = PointSet([site.centre for site in SITES[SOLES]])
 ON_GRIPS = SITE_HAS_POINT[TOOL_SITES].argmax(axis=1)
 """The body point of each of TOOL_SITES."""
 GRIP_POINTS = PointSet([_POINTS[index] for index in ON_GRIPS])
@@ -107,6 +108,8 @@ class Supports:
     """(T, the body's limbs): how fully a planted one has taken its load, from 0 to 1."""
     impact: Floats
     """(T, the body's limbs): the upward force that stops a landing leg, in body weights."""
+    sway: Floats
+    """(T,): in m, how far the body has lately been from the middle between the feet."""
 
     @classmethod
     def of_body(cls, fixed: Flags, on_tool: Flags) -> "Supports":
@@ -116,7 +119,7 @@ class Supports:
         rest = np.full((*ends.shape, 3), np.nan)
         firm, never = ground != 0, ends[:, 0]
         touching = fixed & ~on_tool, on_tool
-        loading = np.ones(ground.shape), np.zeros(ground.shape)
+        loading = np.ones(ground.shape), np.zeros(ground.shape), np.zeros(len(fixed))
         return cls(*touching, ends, ends, never, ground, firm, ends, rest, never, *loading)
 
     @classmethod

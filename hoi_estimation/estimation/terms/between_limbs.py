@@ -11,14 +11,14 @@ import numpy as np
 
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.residual import Blocks, Residual
-from hoi_estimation.estimation.problem.supports import FEET, LIMB_HAS_POINT, now
+from hoi_estimation.estimation.problem.supports import FEET, LIMB_HAS_POINT, SOLE_CENTRES, now
 from hoi_estimation.model.arrays import Flags, Floats, Indices
-from hoi_estimation.model.contacts import HANDS, LIMB_OF_SITE, SITE_CENTRES, SOLES
-from hoi_estimation.model.kinematics import PointSet
+from hoi_estimation.model.contacts import HANDS, LIMB_OF_SITE
 
-_HANDS, _SOLE_CENTRES = LIMB_OF_SITE[HANDS], PointSet(SITE_CENTRES[SOLES])
-_PLAINLY_UNEVEN = 0.02
-"""In loads: beyond this imbalance the pull towards an even share fades, so a true one stands."""
+_HANDS = LIMB_OF_SITE[HANDS]
+_PLAINLY_ASIDE, _SHARPNESS = 0.048, 8
+"""In m: the sway beyond which the pull towards an even share fades, and how abruptly. Even squats
+that are filmed obliquely reach 0.045 by error alone; the plates' uneven ones have 0.05 to 0.085."""
 _PIVOT_HEIGHT = 1.3
 """In m, at the table's stature: of the point towards which both legs push. It lies somewhat above
 the centre of mass (Maus et al. 2010), and was chosen on the plates' squats, jumps and walks."""
@@ -27,21 +27,21 @@ the centre of mass (Maus et al. 2010), and was chosen on the plates' squats, jum
 def left_and_right(knots: Knots) -> Iterator[Residual]:
     """Two limbs that are both planted bear the shares s of their sum that `bearing` gives them:
 
-    r = c atan((s_right f_left,z - s_left f_right,z) / c) / sigma.feet_share    for the feet
-    r = (s_right f_left - s_left f_right) / sigma.hands_share                   for the hands
+    r = (s_right f_left,z - s_left f_right,z) / (sigma.feet_share slack)    for the feet
+    r = (s_right f_left - s_left f_right) / sigma.hands_share               for the hands
 
-    c is _PLAINLY_UNEVEN, and a foot's force is taken without its `impact`.
+    slack = 1 + (sway / _PLAINLY_ASIDE)^_SHARPNESS, and a foot's force is without its `impact`.
     """
     supports, sigma, load = knots.supports, knots.sigma, 1 + knots.setup.tool_weight
-    columns, scale = knots.layout.forces(0), _PLAINLY_UNEVEN * load
+    columns = knots.layout.forces(0)
 
     weights, (forces, by_forces) = _imbalance_weights(knots, FEET), _forces(knots, FEET)
     upward = forces[..., 2] - now(supports.impact)[:, FEET]
-    uneven = (weights * upward).sum(axis=1)[:, None, None] / scale
+    slack = 1 + (now(supports.sway)[:, None, None] / _PLAINLY_ASIDE) ** _SHARPNESS
     yield Residual(
-        scale * np.arctan(uneven),
-        _both_feet_down(knots) / (sigma.feet_share * load),
-        lambda: [(columns, ((weights @ by_forces[:, 2])[:, None] / (1 + uneven**2))[:, None])],
+        (weights * upward).sum(axis=1)[:, None, None],
+        _both_feet_down(knots) / (sigma.feet_share * load * slack),
+        lambda: [(columns, (weights @ by_forces[:, 2])[:, None, None])],
     )
 
     of_hands, (on_hands, by_hands) = _imbalance_weights(knots, _HANDS), _forces(knots, _HANDS)
@@ -66,7 +66,7 @@ def leg_thrust(knots: Knots) -> Iterator[Residual]:
     forces, (by_left, by_right) = _forces(knots, FEET)
     left, right = forces[:, 0], forces[:, 1]
     height = _PIVOT_HEIGHT * knots.setup.stature
-    slope = np.diff(knots.points(_SOLE_CENTRES, knots.now), axis=1)[:, 0, :2] / height
+    slope = np.diff(knots.points(SOLE_CENTRES, knots.now), axis=1)[:, 0, :2] / height
     left_up, right_up = left[:, 2:], right[:, 2:]
     error = right_up * left[:, :2] - left_up * right[:, :2] - left_up * right_up * slope
 
@@ -75,7 +75,7 @@ def leg_thrust(knots: Knots) -> Iterator[Residual]:
         by_forces += (left[:, :2] - left_up * slope)[..., None] * by_right[2]
         by_forces -= (right[:, :2] + right_up * slope)[..., None] * by_left[2]
         by_way = -(left_up * right_up / height)[..., None, None]
-        by_soles = knots.points_jacobian(_SOLE_CENTRES, knots.now)
+        by_soles = knots.points_jacobian(SOLE_CENTRES, knots.now)
         return [
             (knots.layout.forces(0), by_forces[:, None]),
             *((start, by_way * np.diff(block[:, :, :2], axis=1)) for start, block in by_soles),

@@ -60,7 +60,7 @@ def objective():
     ground = random.normal(0, 0.2, (4, len(LIMB_NAMES)))
     firm = np.indices(ground.shape).sum(axis=0) % 2 == 0
     rest = np.full((4, 2, 3), np.nan)
-    loading = random.uniform(0.2, 1, (2, *ground.shape))
+    loading = (*random.uniform(0.2, 1, (2, *ground.shape)), random.uniform(0, 0.06, 4))
     down = np.arange(4)[:, None] != [2, 2]  # A broom's prior counts only off the floor.
     supports = Supports(
         sites, sites, down, ends, ends[:, 0], ground, firm, ends, rest, firm[:, 0], *loading

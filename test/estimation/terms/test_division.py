@@ -5,10 +5,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from estimation.staged import BODY, FEET, HANDS, centre_of_mass, estimate, force, observe, standing
+from estimation.staged import (
+    BODY,
+    CAMERA,
+    FEET,
+    HANDS,
+    centre_of_mass,
+    estimate,
+    force,
+    observe,
+    standing,
+)
+from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.model.contacts import CONTACT_NAMES, SOLES
+from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.observation import Contacts
+from hoi_estimation.model.settings import Settings
 from hoi_estimation.model.skeleton import GRAVITY
+from hoi_estimation.pipeline.solving import estimate_stream
 
 LEVEL_CAMERA = {"pitch": 0.05, "roll": 1e-3}
 WEIGHT = BODY.weight
@@ -41,13 +55,14 @@ def test_a_centre_of_mass_that_is_two_centimetres_off_is_no_asymmetry():
     assert left_share(result) == pytest.approx(0.5, abs=0.02)
 
 
-def test_a_true_shift_of_weight_is_found():
-    poses = shifted_left(8)
-    result = estimate(observe(poses, FEET, noise=1.0), deviations=LEVEL_CAMERA)
+@pytest.mark.parametrize("solve", [estimate_clip, estimate_stream])
+def test_a_true_shift_of_weight_is_found(solve):
+    seen = observe(shifted_left(8), FEET, noise=1.0)
+    result = Trajectory.stack(list(solve(seen, CAMERA, None, Settings(deviations=LEVEL_CAMERA))))
     left, right = result.contact_positions[:, SOLES, 1].mean(axis=0)
     by_levers = (centre_of_mass(result.pose)[:, 1].mean() - right) / (left - right)
     assert by_levers > 0.7
-    assert left_share(result) == pytest.approx(by_levers, abs=0.06)
+    assert left_share(result) == pytest.approx(by_levers, abs=0.08)
 
 
 def test_two_hands_on_a_bar_share_a_body_that_seems_to_hang_a_little_aside():

@@ -38,7 +38,10 @@ def test_a_person_at_rest_weighs_m_g_under_their_centre_of_mass(mass, lean):
     poses = standing(15, hip_abduction=8, ankle_eversion=-8, spine1_bend=lean, spine1_flexion=10)
     result = estimate(observe(poses, FEET, noise=1.0), mass=mass)
     assert force(result, FEET)[:, 2].mean() == pytest.approx(mass * GRAVITY, rel=0.02)
-    assert force(result, FEET[:1])[:, 2].mean() == pytest.approx(mass * GRAVITY / 2, rel=0.2)
+    left, right = result.contact_positions[:, SOLES].mean(axis=0)
+    by_levers = (centre_of_mass(result.pose).mean(axis=0) - right) @ (left - right)
+    by_levers *= mass * GRAVITY / np.sum((left - right) ** 2)
+    assert force(result, FEET[:1])[:, 2].mean() == pytest.approx(by_levers, rel=0.2)
 
     # Forces that only share the weight out evenly would tip the person over.
     soles = result.contact_wrenches[:, SOLES]
