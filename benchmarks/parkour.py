@@ -14,7 +14,7 @@ import typer
 from scipy.ndimage import gaussian_filter1d
 
 from benchmarks.observations import estimate_stream, observe
-from benchmarks.parkour_score import Score, pose_error, score
+from benchmarks.parkour_score import Score, no_dynamics, pose_error, score
 from hoi_estimation.estimation.clip import estimate_clip
 from hoi_estimation.formats.footage.clip import open_footage
 from hoi_estimation.formats.measurements.measurement_files import read_contacts
@@ -92,6 +92,9 @@ def main(
     """Print means over clips; for the whole method, of each action and subject too."""
     trials = load_trials(data_folder("parkour"))
     print(f"| | {' | '.join(Score._fields)} |\n{'| --- ' * (len(Score._fields) + 1)}|")
+    for title, masses in (("No dynamics", {}), ("No dynamics, with each subject's mass", MASSES)):
+        usual = Settings().mass
+        _print_row(title, [no_dynamics(t, masses.get(n[-4:], usual)) for n, t in trials.items()])
     for title, method in (METHODS | ABLATIONS if ablations else METHODS).items():
         if only and title not in only:
             continue

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.contacts import CONTACT_NAMES
 from hoi_estimation.model.estimate import Trajectory
-from hoi_estimation.model.skeleton import JOINT_NAMES, SIDES
+from hoi_estimation.model.skeleton import GRAVITY, JOINT_NAMES, SIDES
 from training.parkour import RATE, Trial
 
 JOINTS = [
@@ -18,7 +18,7 @@ JOINTS = [
     for name in limb
 ]
 _ANKLES, _TOES = slice(2, 8, 4), slice(3, 8, 4)
-_SENSORS = np.array(
+SENSORS = np.array(
     [
         [name in [f"{side}_{part}" for part in parts] for name in CONTACT_NAMES]
         for parts in (("sole", "toes"), ("hand",))
@@ -69,34 +69,58 @@ def pose_error(joints: Floats, truth: Floats) -> float:
     return float(np.mean(errors))
 
 
+def best_yaw(joints: Floats, truth: Floats) -> Floats:
+    """The (3, 3) turn about the vertical for which `joints @ turn` is nearest to the truth."""
+    a, b = (x.reshape(-1, 3) - x.mean(axis=(0, 1)) for x in (joints, truth))
+    yaw = np.arctan2(np.cross(a, b)[:, 2].sum(), np.vdot(a[:, :2], b[:, :2]))
+    return Rotation.from_euler("z", yaw).as_matrix().T
+
+
+def path_error(joints: Floats, truth: Floats) -> float:
+    """In mm, after one such turn, one shift and one scale."""
+    a, b = (x - x.mean(axis=(0, 1)) for x in (joints, truth))
+    return _scaled_distance(a @ best_yaw(joints, truth), b)
+
+
+def no_dynamics(trial: Trial, mass: float) -> Score:
+    """The baseline: the limbs that are truly loaded share the weight equally, and each foot's
+    force goes straight up, half way between its true ankle and toes."""
+    shares = trial.loaded / np.maximum(trial.loaded.sum(axis=1, keepdims=True), 1)
+    forces = shares[..., None] * [0, 0, mass * GRAVITY]
+    moments = np.zeros_like(forces)
+    moments[:, :2] = np.cross(trial.joints[:, _TOES] - trial.joints[:, _ANKLES], forces[:, :2]) / 2
+    return Score(np.nan, np.nan, *_wrench_errors(forces, moments, trial))
+
+
+def _wrench_errors(forces: Floats, moments: Floats, trial: Trial) -> list[float]:
+    """Each sensor's force, their mean, and the soles' moment, for (T, 4, 3) of each."""
+    force, moment = (
+        np.average(np.linalg.norm(ours - true, axis=2), axis=0, weights=trial.measured)
+        for ours, true in ((forces, trial.wrenches[..., :3]), (moments, trial.wrenches[..., 3:]))
+    )
+    return [*force, force.mean(), moment[:2].mean()]
+
+
 def score(result: Trajectory, trial: Trial) -> Score:
     """Frame against frame, with no correction of the videos' offset."""
     joints, measured = result.joint_positions[:, JOINTS], trial.measured
-    a, b = (x.reshape(-1, 3) - x.mean(axis=(0, 1)) for x in (joints, trial.joints))
-    yaw = np.arctan2(np.cross(a, b)[:, 2].sum(), np.vdot(a[:, :2], b[:, :2]))
-    turn = Rotation.from_euler("z", yaw).as_matrix().T
+    turn = best_yaw(joints, trial.joints)
 
     forces = result.contact_wrenches[..., :3]
-    moments = _SENSORS @ (
+    moments = SENSORS @ (
         result.contact_wrenches[..., 3:] + np.cross(result.contact_positions, forces)
     )
-    forces = _SENSORS @ forces
+    forces = SENSORS @ forces
     moments[:, :2] -= np.cross(joints[:, _ANKLES], forces[:, :2])
-    force, moment = (
-        np.average(np.linalg.norm(ours @ turn - true, axis=2), axis=0, weights=measured)
-        for ours, true in ((forces, trial.wrenches[..., :3]), (moments, trial.wrenches[..., 3:]))
-    )
-    touching, loaded = (result.contact_states @ _SENSORS.T) & measured, trial.loaded
+    touching, loaded = (result.contact_states @ SENSORS.T) & measured, trial.loaded
     speed = RATE * np.linalg.norm(np.diff(joints, axis=0), axis=2)
     skate = np.minimum(speed[:, _ANKLES], speed[:, _TOES])[(loaded[1:] & loaded[:-1])[:, :2]]
     residual = np.median(np.linalg.norm(result.residual_wrench, axis=1))
     return Score._make(
         [
             pose_error(joints, trial.joints),
-            _scaled_distance(a @ turn, b),
-            *force,
-            force.mean(),
-            moment[:2].mean(),
+            path_error(joints, trial.joints),
+            *_wrench_errors(forces @ turn, moments @ turn, trial),
             f1(touching[:, :2], loaded[:, :2]),
             f1(touching[:, 2:], loaded[:, 2:]),
             100 * skate.mean(),

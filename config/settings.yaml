@@ -5,6 +5,7 @@
 format_version: 1
 
 tool: none    # Or a kind such as hammer, or a tool's YAML file
-mass: 74.6    # The person's, in kg
-height: 1.74  # The person's, in m
+# Give these two if you know them. Until then they are assumed, which widens the error bars.
+# mass: 74.6    # The person's, in kg
+# height: 1.74  # The person's, in m
 sex: mean     # Or male or female: whose table of segment masses and lengths

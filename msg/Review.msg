@@ -11,3 +11,4 @@ geometry_msgs/Wrench tool_residual_wrench
 # As in trajectory.npz. If the camera has moved, each Estimate's Scene has its own image's pose.
 bool camera_moved
 geometry_msgs/Vector3 ground_velocity  # m/s: of a treadmill's belt, and otherwise zero
+string sex  # male, female or mean: whose table of segments the body has

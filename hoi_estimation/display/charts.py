@@ -1,4 +1,4 @@
-"""What the plots against time share: their plain style, and the shading of frames in doubt."""
+"""What the plots against time share: their style, error bands, and the shading of doubts."""
 
 from collections.abc import Iterable, Sequence
 
@@ -22,6 +22,24 @@ def plain(axes: Axes) -> None:
     axes.tick_params(labelsize=9, length=0)
     axes.grid(color=palette.as_hex(palette.MIDDLE), linewidth=0.7)
     axes.set_axisbelow(True)
+
+
+def band(
+    axes: Axes,
+    time: Floats,
+    values: Floats,
+    deviations: Floats,
+    colour: palette.Colour,
+    least: float = -np.inf,
+) -> None:
+    """One deviation to either side of a curve, but not under `least`. NaN leaves a gap."""
+    lower, upper = np.maximum(values - deviations, least), values + deviations
+    axes.fill_between(time, lower, upper, color=palette.as_hex(colour), alpha=0.2, linewidth=0)
+
+
+def band_caption(deviations: Floats) -> str:
+    """What the bands stand for; empty for a result that has none."""
+    return "Bands: one standard deviation." if np.isfinite(deviations).any() else ""
 
 
 def in_doubt(frames: int, doubts: Sequence[Doubt]) -> Flags:

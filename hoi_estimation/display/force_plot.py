@@ -1,4 +1,4 @@
-"""forces.png: every contact's force against time, with body weight marked."""
+"""forces.png: every contact's force against time, with its error band and body weight."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,6 +11,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from hoi_estimation.display import charts, palette
 from hoi_estimation.formats.results.summary_file import Doubt
 from hoi_estimation.model.arrays import Floats
+from hoi_estimation.model.clinical import deviation_of_size
 from hoi_estimation.model.contacts import CONTACT_NAMES, SITE_NAMES, SUPPORT_NAMES
 from hoi_estimation.model.estimate import Trajectory
 from hoi_estimation.model.site_loads import site_loads
@@ -29,7 +30,12 @@ _TOOL = palette.as_hex(palette.TOOL)
 
 
 def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt]) -> None:
-    """Write the picture. Parts of the body that never touch anything get no panel."""
+    """Write the picture."""
+    force_figure(trajectory, doubts).savefig(path)
+
+
+def force_figure(trajectory: Trajectory, doubts: Sequence[Doubt]) -> Figure:
+    """Parts of the body that never touch anything get no panel."""
     touched = np.flatnonzero(site_loads(trajectory).states.any(axis=0)).tolist()
     panels = {
         title: contacts
@@ -51,8 +57,10 @@ def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt])
         _plot_contacts(axes, trajectory, contacts)
         _finish(axes, title, trajectory)
     if rests:
-        on_tool = np.linalg.norm(trajectory.tool_ground_forces.sum(axis=1), axis=1)
-        _curve(rows[-2], trajectory.time, on_tool, "both ends", palette.TOOL)
+        on_tool = trajectory.tool_ground_forces.sum(axis=1)
+        of_both = np.linalg.norm(trajectory.tool_ground_force_deviations, axis=1)
+        size, spread = np.linalg.norm(on_tool, axis=1), deviation_of_size(on_tool, of_both)
+        _curve(rows[-2], trajectory.time, size, "both ends", palette.TOOL, spread)
         _finish(rows[-2], "Ground on the tool", trajectory)
     _plot_states(rows[-1], trajectory, listed)
 
@@ -60,12 +68,17 @@ def save_force_plot(path: Path, trajectory: Trajectory, doubts: Sequence[Doubt])
         charts.plain(axes)
     charts.shade_doubts(rows, trajectory.time, doubts)
     rows[0].set_title(charts.doubt_caption(doubts), loc="right", size=9, color=charts.DOUBT)
+    bands = charts.band_caption(trajectory.contact_force_deviations) if panels else ""
+    rows[1].set_title(bands, loc="right", size=9, color=charts.SLATE)
     rows[-1].set(xlabel="Time (s)", xlim=charts.frame_edges(trajectory.time)[[0, -1]])
-    figure.savefig(path)
+    return figure
 
 
 def _plot_total(axes: Axes, trajectory: Trajectory) -> None:
-    """The sum of the contact forces, and the force that they leave unexplained."""
+    """The sum of the contact forces, and the force that they leave unexplained.
+
+    It has no band: much of each limb's error is the other limbs' with the opposite sign.
+    """
     time, total = trajectory.time, site_loads(trajectory).wrenches[..., :3].sum(axis=1)
     unexplained = np.linalg.norm(trajectory.residual_wrench[:, :3], axis=1)
     _curve(axes, time, total[:, 2], "vertical", charts.INK)
@@ -77,13 +90,22 @@ def _plot_total(axes: Axes, trajectory: Trajectory) -> None:
 def _plot_contacts(axes: Axes, trajectory: Trajectory, contacts: Sequence[int]) -> None:
     """The size of each one's force, and the tool's weight if any of them is on the tool."""
     sites = site_loads(trajectory)
+    of_sites = np.hstack([trajectory.contact_force_deviations, trajectory.support_force_deviations])
+    deviations = deviation_of_size(sites.wrenches[..., :3], of_sites)
     for contact in contacts:
         force = np.linalg.norm(sites.wrenches[:, contact, :3], axis=1)
         # Out of contact the curve is left out, but for the frames that take it down to zero.
         near = np.convolve(sites.states[:, contact], np.ones(3))[1:-1] > 0
         name = SITE_NAMES[contact]
-        shown = np.where(near, force, np.nan)
-        _curve(axes, trajectory.time, shown, name.replace("_", " "), palette.contact_colour(name))
+        shown, label = np.where(near, force, np.nan), name.replace("_", " ")
+        _curve(
+            axes,
+            trajectory.time,
+            shown,
+            label,
+            palette.contact_colour(name),
+            deviations[:, contact],
+        )
     if sites.on_tool[:, contacts].any():
         weight = trajectory.scene.tool_mass * GRAVITY
         label = f"tool's weight, {weight:.0f} N"
@@ -106,9 +128,20 @@ def _plot_states(axes: Axes, trajectory: Trajectory, listed: Sequence[int]) -> N
     axes.set_title(f"In contact{hatched}", loc="left", size=11, weight="bold")
 
 
-def _curve(axes: Axes, time: Floats, force: Floats, label: str, colour: palette.Colour) -> None:
+def _curve(
+    axes: Axes,
+    time: Floats,
+    force: Floats,
+    label: str,
+    colour: palette.Colour,
+    deviation: Floats | None = None,
+) -> None:
+    """In its band; or without one, above a tinted area."""
     axes.plot(time, force, color=palette.as_hex(colour), linewidth=1.7, label=label)
-    axes.fill_between(time, force, color=palette.as_hex(colour), alpha=0.1, linewidth=0)
+    if deviation is not None and np.isfinite(deviation).any():
+        charts.band(axes, time, force, deviation, colour, least=0)
+    else:
+        axes.fill_between(time, force, color=palette.as_hex(colour), alpha=0.1, linewidth=0)
 
 
 def _finish(axes: Axes, title: str, trajectory: Trajectory) -> None:

@@ -14,6 +14,7 @@ from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.clinical import (
     ACTION_LIMIT,
     Curve,
+    compression_deviation,
     joint_curves,
     lower_back_compression,
 )
@@ -56,7 +57,8 @@ def joint_figure(trajectory: Trajectory, doubts: Sequence[Doubt]) -> Figure:
 
     top = 1 - 0.3 / height
     conventions = (
-        f"Angles are zero in upright standing. Moments are net and internal, for {mass:.3g} kg."
+        f"Angles are zero in upright standing. Moments are net and internal, for {mass:.3g} kg. "
+        + charts.band_caption(trajectory.joint_torque_deviations)
     )
     figure.text(margins["left"], top, conventions, size=9, color=charts.SLATE)
     caption = charts.doubt_caption(doubts)
@@ -69,11 +71,13 @@ def joint_figure(trajectory: Trajectory, doubts: Sequence[Doubt]) -> Figure:
 def _plot(axes: Axes, time: Floats, curve: Curve, unit: str, least_span: float) -> None:
     """With zero in view."""
     labels = SIDES if curve.values.shape[1] == len(SIDES) else (None,)
-    for label, values in zip(labels, curve.values.T, strict=True):
-        colour = palette.as_hex(palette.side_colour(label) if label else charts.INK)
-        axes.plot(time, values, color=colour, linewidth=1.5, label=label)
+    for label, values, deviations in zip(labels, curve.values.T, curve.deviations.T, strict=True):
+        colour = palette.side_colour(label) if label else charts.INK
+        axes.plot(time, values, color=palette.as_hex(colour), linewidth=1.5, label=label)
+        charts.band(axes, time, values, deviations, colour)
     axes.axhline(0, color=charts.SLATE, linewidth=0.7, zorder=1)
-    known = curve.values[np.isfinite(curve.values)]
+    edges = curve.values + np.multiply.outer([-1, 1], np.nan_to_num(curve.deviations))
+    known = edges[np.isfinite(edges)]
     low, high = known.min(initial=0), known.max(initial=0)
     margin = max(0.06 * (high - low), (least_span - (high - low)) / 2)
     axes.set_ylim(low - margin, high + margin)
@@ -85,8 +89,11 @@ def _plot(axes: Axes, time: Floats, curve: Curve, unit: str, least_span: float) 
 def _plot_compression(axes: Axes, trajectory: Trajectory, trusted: Flags) -> None:
     """Beside the limit of the lifting guide."""
     force, unit = lower_back_compression(trajectory), "(N), by a model of one muscle"
-    _plot(axes, trajectory.time, Curve("Lower back compression", force[:, None]), unit, 1)
-    axes.fill_between(trajectory.time, force, color=palette.as_hex(charts.INK), alpha=0.1, lw=0)
+    deviation = compression_deviation(trajectory)
+    curve = Curve("Lower back compression", force[:, None], deviation[:, None])
+    _plot(axes, trajectory.time, curve, unit, 1)
+    if np.isnan(deviation).all():
+        axes.fill_between(trajectory.time, force, color=palette.as_hex(charts.INK), alpha=0.1, lw=0)
     axes.axhline(ACTION_LIMIT, color=charts.SLATE, linestyle="--", linewidth=1)
     axes.set_ylim(top=max(axes.get_ylim()[1], 1.1 * ACTION_LIMIT))
     limit = f"dashed: NIOSH's limit for lifting, {ACTION_LIMIT:.0f} N"

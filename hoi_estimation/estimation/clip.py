@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hoi_estimation.estimation.error_bars.calibration import with_error_bars
 from hoi_estimation.estimation.guesses.belt import with_belt
 from hoi_estimation.estimation.guesses.belt_speed import belt_gain, keeping_place
 from hoi_estimation.estimation.guesses.walk import Trail, stretched, view_axes
@@ -62,6 +63,8 @@ def estimate_clip(
         for solution, first, count in _solve_run(stages, evidence, last_stage, begun):
             origin = choose_origin(solution.knots) if origin is None else origin
             estimates = report(solution.knots, 0, count, origin)
+            if last_stage == 3:
+                estimates = with_error_bars(estimates, solution, 0)
             for t, estimate in enumerate(estimates, span.start + first):
                 solved[t] = replace(estimate, unconverged=not solution.converged)
             progress(count)

@@ -11,7 +11,7 @@ import numpy as np
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.contacts import SITE_CENTRES
 from hoi_estimation.model.estimate import Trajectory
-from hoi_estimation.model.kinematics import DESCENDS, OWNERS, Kinematics
+from hoi_estimation.model.kinematics import DESCENDS, OWNERS, Kinematics, unit
 from hoi_estimation.model.site_loads import site_loads
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, GRAVITY, JOINT_NAMES, JOINTS, SIDES
 
@@ -52,19 +52,30 @@ class Curve:
     """What a positive value means, such as "Knee extension"."""
     values: Floats
     """(T, 2) for left and right, or (T, 1) for the trunk."""
+    deviations: Floats
+    """One standard deviation of each; NaN for a result that has none."""
+
+
+def deviation_of_size(vectors: Floats, deviations: Floats) -> Floats:
+    """That of the length of (..., 3) vectors: their components' along their own direction."""
+    return np.linalg.norm(unit(vectors) * deviations, axis=-1)
 
 
 def joint_curves(trajectory: Trajectory) -> list[tuple[Curve, Curve]]:
     """The angle in degrees and the moment in N m, for each of CONVENTIONS and the shoulder."""
     kinematics = Kinematics(trajectory.pose, trajectory.scene.body().scales)
     angles, moments = np.degrees(trajectory.pose), generalised_forces(trajectory)
+    angle_deviations = np.degrees(trajectory.pose_deviations)
+    quantities = (angles, angle_deviations), (moments, _hinge_deviations(trajectory, kinematics))
     pairs = []
     for convention in CONVENTIONS:
         names = (convention.hinge, *(f"{side}_{convention.hinge}" for side in SIDES))
         columns = [COORDINATE_NAMES.index(name) for name in names if name in COORDINATE_NAMES]
         angle, moment = (
-            Curve(f"{convention.title} {name}", sign * values[:, columns])
-            for (name, sign), values in ((convention.angle, angles), (convention.moment, moments))
+            Curve(f"{convention.title} {name}", sign * values[:, columns], spread[:, columns])
+            for (name, sign), (values, spread) in zip(
+                (convention.angle, convention.moment), quantities, strict=True
+            )
         )
         pairs.append((angle, moment))
     elbow = next(row for row, convention in enumerate(CONVENTIONS) if convention.title == "Elbow")
@@ -109,6 +120,21 @@ def lower_back_compression(trajectory: Trajectory) -> Floats:
     return along_spine + np.abs(moment) / EXTENSOR_ARM
 
 
+def compression_deviation(trajectory: Trajectory) -> Floats:
+    """(T,): that of `lower_back_compression`, from the muscle's part, which is the larger."""
+    kinematics = Kinematics(trajectory.pose, trajectory.scene.body().scales)
+    hinge = COORDINATE_NAMES.index(f"{LOWER_BACK}_flexion")
+    return _hinge_deviations(trajectory, kinematics)[:, hinge] / EXTENSOR_ARM
+
+
+def _hinge_deviations(trajectory: Trajectory, kinematics: Kinematics) -> Floats:
+    """(T, POSE_SIZE): those of `generalised_forces`, but NaN for the pelvis's."""
+    of_joints = trajectory.joint_torque_deviations.reshape(len(trajectory), -1, 3)
+    with_pelvis = np.pad(of_joints, ((0, 0), (1, 0), (0, 0)), constant_values=np.nan)
+    axes_in_links = np.einsum("thab,tha->thb", kinematics.rotations[:, OWNERS], kinematics.axes)
+    return np.linalg.norm(axes_in_links * with_pelvis[:, OWNERS], axis=2)
+
+
 def _shoulders(trajectory: Trajectory, kinematics: Kinematics) -> tuple[Curve, Curve]:
     """The angle between upper arm and chest, in whatever plane, and the size of the torque.
 
@@ -117,9 +143,18 @@ def _shoulders(trajectory: Trajectory, kinematics: Kinematics) -> tuple[Curve, C
     shoulders = [JOINT_NAMES.index(f"{side}_shoulder") for side in SIDES]
     long_axes = kinematics.rotations[..., 2]
     cosine = (long_axes[:, shoulders] * long_axes[:, [JOINT_NAMES.index("spine3")]]).sum(axis=2)
-    sizes = np.linalg.norm(_torques(trajectory), axis=2)[:, np.subtract(shoulders, 1)]
     elevation = np.degrees(np.arccos(np.clip(cosine, -1, 1)))
-    return Curve("Shoulder elevation", elevation), Curve("Shoulder total", sizes)
+    hinges = [COORDINATE_NAMES.index(f"{side}_shoulder_elevation") for side in SIDES]
+    torques, spread = (
+        values.reshape(len(trajectory), -1, 3)[:, np.subtract(shoulders, 1)]
+        for values in (trajectory.joint_torques, trajectory.joint_torque_deviations)
+    )
+    return (
+        Curve("Shoulder elevation", elevation, np.degrees(trajectory.pose_deviations[:, hinges])),
+        Curve(
+            "Shoulder total", np.linalg.norm(torques, axis=2), deviation_of_size(torques, spread)
+        ),
+    )
 
 
 def _torques(trajectory: Trajectory) -> Floats:

@@ -83,6 +83,15 @@ class _Motion:
     force is unknown."""
     ground_velocity: Floats = _array(3, blank=0.0)
     """Of a treadmill's belt, and otherwise zero. Positions are in the room's frame."""
+    contact_force_deviations: Floats = _array(_CONTACTS, 3)
+    """One standard deviation of each component, in world axes; zero out of contact. Those below are
+    likewise of the array that they are named for."""
+    support_force_deviations: Floats = _array(_SUPPORTS, 3)
+    joint_torque_deviations: Floats = _array(3 * _BALL_JOINTS)
+    joint_position_deviations: Floats = _array(_JOINTS, 3)
+    pose_deviations: Floats = _array(POSE_SIZE)
+    tool_endpoint_deviations: Floats = _array(2, 3)
+    tool_ground_force_deviations: Floats = _array(2, 3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,10 +118,11 @@ class Estimate(_Motion):
 
 ALL_ROW_NAMES = tuple(f.name for f in fields(Estimate) if f.name not in ("scene", "viewpoint"))
 """The values that a trajectory has a row of for every frame."""
-SUPPORT_ROW_NAMES = ("support_states", "support_positions", "support_forces")
+SUPPORT_ROW_NAMES = tuple(name for name in ALL_ROW_NAMES if name.startswith("support_"))
+DEVIATION_ROW_NAMES = tuple(name for name in ALL_ROW_NAMES if name.endswith("_deviations"))
 OPTIONAL_ROW_NAMES = (
     *("tool_residual_wrench", "unconverged", "camera_moved", "ground_velocity"),
-    *SUPPORT_ROW_NAMES,
+    *dict.fromkeys(SUPPORT_ROW_NAMES + DEVIATION_ROW_NAMES),
 )
 """Those that an older file lacks, as does the Estimate message. They are then blank."""
 ROW_NAMES = tuple(name for name in ALL_ROW_NAMES if name not in OPTIONAL_ROW_NAMES)

@@ -1,4 +1,4 @@
-"""estimate, review, supports -> trajectory.npz."""
+"""estimate, review, supports, error_bars -> trajectory.npz."""
 
 import os
 from dataclasses import replace
@@ -12,6 +12,7 @@ from hoi_estimation.estimation.blows import find_blows
 from hoi_estimation.formats.config.tool_file import kind_in
 from hoi_estimation.formats.results.trajectory_file import FILE_NAME, save_trajectory
 from hoi_estimation.model.estimate import Estimate, Trajectory
+from hoi_estimation.nodes.messages.error_bars_message import with_error_bars
 from hoi_estimation.nodes.messages.estimate_message import from_estimate, with_review
 from hoi_estimation.nodes.messages.supports_message import with_supports
 from hoi_estimation.nodes.runtime.base import DEPTH
@@ -50,6 +51,7 @@ class Recorder(Stage[RecorderOptions]):
         self._part = 1
         self._reviews = Companion(self, msg.Review, "review")
         self._supports = Companion(self, msg.Supports, "supports")
+        self._error_bars = Companion(self, msg.ErrorBars, "error_bars")
         self.listen({"estimate": msg.Estimate})
 
     def process(self, time: float, estimate: msg.Estimate) -> None:
@@ -58,6 +60,8 @@ class Recorder(Stage[RecorderOptions]):
             row = with_review(row, review)
         if supports := self._supports.take(estimate.header):
             row = with_supports(row, supports)
+        if error_bars := self._error_bars.take(estimate.header):
+            row = with_error_bars(row, error_bars)
         self.answer(time)
         full = len(self._estimates) >= _PART_LENGTH and not self.options.lossless
         if full or (self._estimates and time <= self._estimates[-1].time):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -34,3 +36,12 @@ def test_each_side_is_drawn_and_frames_in_doubt_are_shaded_and_give_no_peak():
 def test_one_frame_that_is_in_doubt_is_drawn_with_no_peak():
     shown = panels(with_dynamics(squatting(3), {}), 0, 0)
     assert len(shown) == 15 and not any("peak" in a.get_title("right") for a in shown.values())
+
+
+def test_a_moments_band_is_the_deviation_about_its_own_axis():
+    result = with_dynamics(squatting(6), dict.fromkeys(FEET, upward(BODY.weight / 2)))
+    result = replace(result, joint_torque_deviations=np.tile([30.0, 7.0, 50.0], (4, 23)))
+    knee = panels(result, 0, 0)["Knee extension moment (N m)"]
+    left, edge = knee.lines[0].get_ydata(), knee.collections[0].get_paths()[0].vertices[:, 1]
+    assert (edge.min(), edge.max()) == pytest.approx((left.min() - 7, left.max() + 7))
+    assert knee.get_ylim()[0] < edge.min() and edge.max() < knee.get_ylim()[1]

@@ -12,7 +12,7 @@ from hoi_estimation.formats.config.camera_file import calibration_from_info
 from hoi_estimation.formats.results import ros_view
 from hoi_estimation.model.camera import Camera
 from hoi_estimation.model.contacts import CONTACT_ROWS
-from hoi_estimation.model.estimate import ROW_NAMES, Estimate, Scene
+from hoi_estimation.model.estimate import DEVIATION_ROW_NAMES, ROW_NAMES, Estimate, Scene
 from hoi_estimation.model.fisheye import Fisheye
 from hoi_estimation.model.observation import CameraMotion, Contacts, Endpoints, Keypoints
 from hoi_estimation.model.skeleton import BONES
@@ -24,6 +24,7 @@ from hoi_estimation.nodes.messages.camera_messages import (
     to_camera_motion,
     to_edges,
 )
+from hoi_estimation.nodes.messages.error_bars_message import to_error_bars, with_error_bars
 from hoi_estimation.nodes.messages.estimate_message import (
     from_estimate,
     to_estimate,
@@ -109,9 +110,21 @@ def test_a_fisheye_arrives_as_one():
     np.testing.assert_array_equal(arrived.distortion.coefficients, [0.1, 0.02, 0, 0])
 
 
+def test_error_bars_arrive_whole_or_are_refused():
+    estimate = filled(BLANK)
+    message = sent(to_error_bars(estimate, HEADER))
+    arrived = with_error_bars(BLANK, message)
+    for name in DEVIATION_ROW_NAMES:
+        np.testing.assert_array_equal(getattr(arrived, name), getattr(estimate, name), name)
+    message.contact_forces.pop()
+    with pytest.raises(InputError, match="contact_force_deviations has the shape"):
+        with_error_bars(BLANK, message)
+
+
 def test_a_review_brings_what_the_estimate_lacks():
-    estimate = replace(filled(BLANK), camera_moved=True)
+    estimate = replace(filled(BLANK), camera_moved=True, scene=replace(SCENE, sex="female"))
     arrived = with_review(BLANK, sent(to_review(estimate, [], HEADER)))
+    assert arrived.scene.sex == "female"
     for name in ("tool_residual_wrench", "camera_moved", "ground_velocity"):
         np.testing.assert_array_equal(getattr(arrived, name), getattr(estimate, name), name)
 

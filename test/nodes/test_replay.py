@@ -129,6 +129,10 @@ def test_a_bag_gives_what_the_command_gives_online_while_another_replay_runs(
     np.testing.assert_allclose(ours.joint_positions, online.joint_positions, atol=1e-3)
     np.testing.assert_allclose(ours.tool_endpoints, online.tool_endpoints, atol=1e-3)
     np.testing.assert_allclose(ours.contact_wrenches, online.contact_wrenches, atol=2)
+    assert ours.contact_force_deviations.max() > 10
+    np.testing.assert_allclose(
+        ours.contact_force_deviations, online.contact_force_deviations, atol=2
+    )
     assert np.isfinite(ours.tool_residual_wrench).any()
     np.testing.assert_allclose(ours.tool_residual_wrench, online.tool_residual_wrench, atol=2)
 

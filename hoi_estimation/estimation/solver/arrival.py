@@ -1,6 +1,6 @@
 """The arrival cost: what is known of the first frame and of the scene from outside the window."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,8 @@ class Arrival:
     anchor: Floats
     hessian: Floats
     gradient: Floats
+    pinned_by: float = 0.0
+    """The stiffness that `pinned` has added to the configurations, which is no knowledge."""
 
     @classmethod
     def before_evidence(cls, setup: Setup, scene: Floats) -> "Arrival":
@@ -88,7 +90,8 @@ class Arrival:
     def pinned(self, configurations: Floats, deviation: float) -> "Arrival":
         """With the two frames held at these configurations."""
         held = np.arange(configurations.size)
-        return self._with_springs(held, configurations.ravel(), deviation**-2)
+        sprung = self._with_springs(held, configurations.ravel(), deviation**-2)
+        return replace(sprung, pinned_by=deviation**-2)
 
     def with_belt(self, velocity: Floats, deviation: float) -> "Arrival":
         """With a measurement of a belt's velocity."""

@@ -14,9 +14,14 @@ This is DDP's Riccati recursion, run forwards and written in the configurations 
 the integrator is a mere shift, so the dense products with Fx and Fu of the stock backward pass
 vanish, and what is left after the first frames is the arrival cost of the others.
 
+The same way back gives each knot's block of the inverse S = H^-1 (Takahashi's recursion). With the
+gain G = L'^-1 W':  S_frame,later = -G S_later  and  S_frame = A^-1 + G S_later G'.
+
 Only upper triangles are kept. Transposed, they are the lower ones of the Fortran arrays that
 LAPACK wants.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -55,14 +60,34 @@ class BlockCholesky:
         """The step dz of the flat vector."""
         # The 1 at the end multiplies the gradient.
         step = np.r_[np.zeros(len(self._slope)), 1.0]
-        last = slice(len(self._factors) * self._stride, len(self._slope))
-        factor, coupling, _ = self._eliminate(self.remainder.copy(), last)
-        step[last] = blas.dtrsv(factor, -coupling[0], lower=1, trans=1)
+        factor, coupling, _ = self._eliminate(self.remainder.copy(), self._last)
+        step[self._last] = blas.dtrsv(factor, -coupling[0], lower=1, trans=1)
         for t, (factor, coupling) in reversed(list(enumerate(self._factors))):
             frame = self._frame(t)
             later = np.concatenate([step[frame.stop :][: len(coupling) - _BORDER], step[-_BORDER:]])
             step[frame] = blas.dtrsv(factor, -(later @ coupling), lower=1, trans=1)
         return step[:-1]
+
+    def covariances(self) -> Iterator[Floats]:
+        """Each knot's block of H^-1, laid out as its vector, from the last knot to the first."""
+        root = _inverse(self._eliminate(self.remainder.copy(), self._last)[0])
+        later = root.T @ root
+        # What the knot before also sees: this one's first frame, its own configuration, the scene.
+        shared = np.r_[0 : len(later) - SCENE_SIZE, -SCENE_SIZE:0]
+        for factor, coupling in reversed(self._factors):
+            root = _inverse(factor)
+            gain = (coupling[:-1] @ root).T
+            cross = -gain @ later
+            own = root.T @ root - cross @ gain.T
+            # Rounding leaves it a little asymmetric, which the recursion would amplify.
+            covariance = np.block([[(own + own.T) / 2, cross], [cross.T, later]])
+            yield covariance
+            later = covariance.take(shared, axis=0).take(shared, axis=1)
+
+    @property
+    def _last(self) -> slice:
+        """Where the variables of `remainder` lie in the flat vector."""
+        return slice(len(self._factors) * self._stride, len(self._slope))
 
     def _frame(self, t: int) -> slice:
         """Where the variables that knot t is the last to see lie in the flat vector."""
@@ -79,3 +104,8 @@ class BlockCholesky:
         coupling = blas.dtrsm(1.0, factor, system[:size, size:].T, side=1, lower=1, trans_a=1)
         schur = blas.dsyrk(-1.0, coupling, beta=1.0, c=system[size:, size:].T, lower=1)
         return factor, coupling, schur.T
+
+
+def _inverse(factor: Floats) -> Floats:
+    """L^-1, for a factor whose upper triangle holds leftovers."""
+    return np.tril(lapack.dtrtri(factor, lower=1)[0])

@@ -1,6 +1,7 @@
 """The Gauss-Newton model of the objective about a point z: cost + g' dz + dz' H dz / 2."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -75,6 +76,18 @@ class QuadraticModel:
         forces = np.arange(layout.configuration_size, layout.stride)
         hessian[forces, forces] += _HOLD * held[remaining[forces]]
         return Arrival(self.flat[remaining], hessian, remainder[:-1, -1]).without(forces)
+
+    def covariances(self) -> Iterator[Floats]:
+        """Each knot's block of H^-1, from the last knot to the first.
+
+        Only what is known stays held. A force that lies on a bound may be truly off it; and a scene
+        or a seam that is held for the sake of one smooth result is no better known for that.
+        """
+        objective, layout = self.objective, self.objective.layout
+        lower, upper = replace(objective, vary_scene=True).bounds
+        diagonal = LEAST_DAMPING + _HOLD * (lower == upper)
+        diagonal[layout.arrival[: 2 * layout.configuration_size]] -= objective.arrival.pinned_by
+        return BlockCholesky(self.systems, layout, diagonal, np.zeros(len(diagonal))).covariances()
 
     def _factorise(self, count: int, held: Flags, target: Floats, damping: float) -> BlockCholesky:
         """The first `count` knots, with a stiff spring from each held variable to its target."""

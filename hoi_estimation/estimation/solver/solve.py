@@ -1,8 +1,10 @@
 """One solve of an objective, by the fast solver or by Crocoddyl's own."""
 
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
 
 import crocoddyl
 from threadpoolctl import ThreadpoolController
@@ -14,6 +16,7 @@ from hoi_estimation.estimation.solver.guarded_action import keeping_errors
 from hoi_estimation.estimation.solver.levenberg_marquardt import SolverBoxLM
 from hoi_estimation.estimation.solver.objective import Objective
 from hoi_estimation.estimation.solver.quadratic_model import QuadraticModel
+from hoi_estimation.model.arrays import Floats
 
 Callbacks = Sequence[crocoddyl.CallbackAbstract]
 """Each is called with the solver after every iteration. `iter` starts at 0 in every solve."""
@@ -31,7 +34,11 @@ one verdict, and a squat with the upper body hidden by a plate two."""
 _STOCK_REGULARISATION = 1e-9
 """Crocoddyl's default, and the least that it allows."""
 _BLAS = ThreadpoolController().select(user_api="blas")
-"""Held to one thread: the matrices are so small that more only slow each other."""
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """The matrices are so small that more threads only slow each other."""
+    return _BLAS.limit(limits=1)
 
 
 @dataclass(frozen=True)
@@ -49,15 +56,24 @@ class Solution:
 
     def arrival_after(self, count: int) -> Arrival:
         """The arrival cost of a window that starts `count` frames later."""
-        objective = self.objective
         if count == 0:
-            return objective.arrival
-        with _BLAS.limit(limits=1):
-            if self.quadratic_model:
-                return self.quadratic_model.arrival_after(count)
-            flat = objective.flatten(self.knots.unknowns)
-            systems = objective.evaluate(flat).normal_equations()
-            return QuadraticModel(objective, flat, systems).arrival_after(count)
+            return self.objective.arrival
+        with one_blas_thread():
+            return self._model.arrival_after(count)
+
+    def covariances(self, start: int, stop: int) -> Iterator[Floats]:
+        """That of each of these knots' vectors, from the last to the first."""
+        count = len(self.objective)
+        return islice(self._model.covariances(), count - stop, count - start)
+
+    @cached_property
+    def _model(self) -> QuadraticModel:
+        """The fast solver's last, or else one about the solution."""
+        if self.quadratic_model:
+            return self.quadratic_model
+        flat = self.objective.flatten(self.knots.unknowns)
+        systems = self.objective.evaluate(flat).normal_equations()
+        return QuadraticModel(self.objective, flat, systems)
 
 
 def solve(
@@ -82,7 +98,7 @@ def solve(
     solver.setCallbacks(list(callbacks))
     # The fast solver is written in Python, so errors pass through it as they come.
     guard = nullcontext() if isinstance(solver, SolverBoxLM) else keeping_errors()
-    with _BLAS.limit(limits=1), guard:
+    with one_blas_thread(), guard:
         converged = solver.solve(*problem.warm_start(), iterations, True, damping)
     unknowns = objective.unflatten(problem.to_flat(solver.xs))
     knots = replace(start, unknowns=unknowns, body=start.setup.body(unknowns.scene, start.body))
@@ -98,8 +114,8 @@ def finish(solution: Solution, callbacks: Callbacks = ()) -> Solution:
     """
     for _ in range(_FINISHING_ROUNDS):
         objective = replace(solution.objective, start=solution.knots)
-        knots = solve(objective, _FINISHING_ITERATIONS, 1.0, callbacks, _FINISHING_TOLERANCE).knots
-        solution = solve(replace(objective, start=knots), 1, callbacks=callbacks, stock=True)
+        fast = solve(objective, _FINISHING_ITERATIONS, 1.0, callbacks, _FINISHING_TOLERANCE)
+        solution = solve(replace(objective, start=fast.knots), 1, callbacks=callbacks, stock=True)
         if solution.converged:
             break
-    return solution
+    return replace(solution, quadratic_model=fast.quadratic_model)

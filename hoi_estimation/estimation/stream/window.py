@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hoi_estimation.estimation.clip import longest_step
+from hoi_estimation.estimation.error_bars.calibration import with_error_bars
 from hoi_estimation.estimation.guesses import contact_states
 from hoi_estimation.estimation.guesses.belt import BeltWatch
 from hoi_estimation.estimation.guesses.contact_rules import BODY_RULES
@@ -147,6 +148,7 @@ class WindowEstimator:
         self._surveyor.see_steps(self._walk.steps)
         first, self._reported = self._reported, len(self._frames) - lag
         of_knots = self._report(self._solution.knots, first, self._reported)
+        of_knots = with_error_bars(of_knots, self._solution, first)
         if self._setup.tool and self._setup.tool.is_box:
             of_knots = [self._box.placed(knot) for knot in of_knots]
         return [estimate for knot in of_knots for estimate in self._interpolator.push(knot)]

@@ -1,7 +1,7 @@
 """An Estimate to and from its message."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from geometry_msgs.msg import Vector3
@@ -9,6 +9,7 @@ from std_msgs.msg import Header
 
 from hoi_estimation import msg
 from hoi_estimation.errors import InputError
+from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.contacts import CONTACT_NAMES
 from hoi_estimation.model.estimate import ROW_NAMES, Estimate, Scene
 from hoi_estimation.model.skeleton import BONES, JOINT_NAMES
@@ -63,13 +64,16 @@ def to_review(estimate: Estimate, warnings: list[str], header: Header) -> msg.Re
         tool_residual_wrench=geometry.to_wrench(estimate.tool_residual_wrench),
         camera_moved=bool(estimate.camera_moved),
         ground_velocity=geometry.to_points(estimate.ground_velocity[None], Vector3)[0],
+        sex=estimate.scene.sex or "",
     )
 
 
 def with_review(estimate: Estimate, review: msg.Review) -> Estimate:
     """With the values that the Estimate message lacks."""
+    sex = review.sex if review.sex in get_args(Sex) else estimate.scene.sex
     return replace(
         estimate,
+        scene=replace(estimate.scene, sex=sex),
         tool_residual_wrench=geometry.from_wrench(review.tool_residual_wrench),
         camera_moved=review.camera_moved,
         ground_velocity=geometry.from_points([review.ground_velocity])[0],

@@ -13,6 +13,7 @@ from hoi_estimation.model.contacts import CONTACT_NAMES
 from hoi_estimation.model.estimate import Estimate
 from hoi_estimation.model.skeleton import COORDINATE_NAMES, ROOT_SIZE
 from hoi_estimation.nodes.messages.conversion import to_numbers
+from hoi_estimation.nodes.messages.error_bars_message import to_error_bars
 from hoi_estimation.nodes.messages.estimate_message import to_estimate, to_review
 from hoi_estimation.nodes.messages.geometry import pose_of, to_children, to_points, to_wrench
 from hoi_estimation.nodes.messages.supports_message import to_supports
@@ -27,6 +28,7 @@ class EstimateTopics:
         self._node = node
         self._review = node.advertise(msg.Review, "review")
         self._supports = node.advertise(msg.Supports, "supports")
+        self._error_bars = node.advertise(msg.ErrorBars, "error_bars")
         self._estimate = node.advertise(msg.Estimate, "estimate")
         self._joints = node.advertise(JointState, "human/joint_states", VIEW_DEPTH)
         self._markers = node.advertise(MarkerArray, "markers", VIEW_DEPTH)
@@ -42,6 +44,8 @@ class EstimateTopics:
         header = Header(stamp=image.stamp, frame_id=ros_view.WORLD_FRAME)
         self._review.publish(to_review(estimate, warnings, header))
         self._supports.publish(to_supports(estimate, header))
+        if self._error_bars.get_subscription_count():
+            self._error_bars.publish(to_error_bars(estimate, header))
         self._estimate.publish(to_estimate(estimate, header))
         if self._markers.get_subscription_count():
             markers = [_marker(shape, header) for shape in ros_view.shapes(estimate)]

@@ -1,0 +1,1 @@
+"""One standard deviation of every force, torque and position, calibrated on measured ones."""
