@@ -24,8 +24,8 @@ class Case(NamedTuple):
 
 
 CASES = (
-    Case("On a stool", "lab/sit_to_stand_video/video.mp4", (1.0, 3.5), (2.1, 2.9)),
-    Case("On a bench", "footage/moving/steps_up_and_sit.mp4", (8.6, 11.6), (10.2, 11.5)),
+    Case("On a gym bench", "lab/sit_to_stand_video/video.mp4", (1.0, 3.5), (2.1, 2.9)),
+    Case("On a park bench", "footage/moving/steps_up_and_sit.mp4", (8.6, 11.6), (10.2, 11.5)),
     Case("Cobra", "footage/everyday/yoga_floor.mp4", (2.7, 5.7), (3.75, 4.05)),
     Case("Forearm plank", "footage/everyday/plank.mp4", (0.0, 2.0), (0.0, 2.0)),
     Case("Held crouch", "footage/everyday/crouch.mp4", (2.0, 4.9), (3.0, 4.9)),

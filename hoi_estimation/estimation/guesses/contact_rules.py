@@ -88,7 +88,7 @@ class RestRules:
     near: float = 0.1
     """m over a surface: to begin a contact within a plank; to begin one otherwise; to keep one."""
     vouched: float = 0.04
-    """m that are allowed besides to a pelvis whose thigh is down."""
+    """m that are allowed besides to a pelvis, for each thigh that is down."""
     limb_at_floor: float = 0.15
     """m: a hand or a foot that is this near to a surface may be on it."""
     armrest: float = 0.4

@@ -67,8 +67,8 @@ def with_supports(contacts: Supports, knots: Knots) -> Supports:
 
 
 def _pelvis(body: Posture, fixed: Flags) -> _Signs:
-    """It lies on the floor, where a thigh that does so vouches for it; or the person sits."""
-    vouched = RULES.vouched * fixed[:, THIGHS].any(axis=1)
+    """It lies on the floor, where each thigh that does so vouches for it; or the person sits."""
+    vouched = RULES.vouched * fixed[:, THIGHS].sum(axis=1)
     lying = _lying(body, SEAT, body.floor[:, SEAT] + vouched)
     # Hands at the height of a seat or its armrests are no reason to think that there is none.
     others = fixed.copy()
