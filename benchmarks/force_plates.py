@@ -195,6 +195,14 @@ def measure(recording: Recording) -> tuple[float, float]:
     return np.abs(error.sum(axis=1)).mean(), np.abs(error).mean()
 
 
+def no_dynamics(trial: Trial) -> tuple[float, float]:
+    """The same errors of the baseline: the feet that are truly loaded share the weight equally."""
+    loaded = trial.fixed[:, SOLES] + trial.fixed[:, TOES]
+    shares = loaded / np.maximum(loaded.sum(axis=1, keepdims=True), 1)
+    error = 100 * (shares - trial.forces[..., 2])
+    return np.abs(error.sum(axis=1)).mean(), np.abs(error).mean()
+
+
 def measure_recognised(
     trial: Trial, view: float, over_ground: bool, online: bool = False
 ) -> tuple[float, float, float]:
@@ -222,7 +230,8 @@ def main() -> None:
         "| Vertical force, % of body weight | Both feet together | Each foot |\n| --- | --- | --- |"
     )
     for name, recording in RECORDINGS.items():
-        print(f"| {name} | {' | '.join(f'{error:.1f}' for error in measure(recording))} |")
+        pairs = zip(measure(recording), no_dynamics(read_trial(recording)), strict=True)
+        print(f"| {name} | {' | '.join(f'{ours:.1f} [{other:.1f}]' for ours, other in pairs)} |")
 
     print("\n| On the belt / over ground | Each foot, % | Share, points | Belt, m/s | True |")
     print("| --- " * 5 + "|")
