@@ -93,6 +93,7 @@ def test_a_bag_gives_what_the_command_gives_online_while_another_replay_runs(
     with graph, other:
         estimates = graph.collect(msg.Estimate, "estimate", latched(100))
         keypoints = graph.collect(msg.Keypoints, "keypoints", latched(100))
+        blows = graph.collect(msg.Blow, "blows")
         poses = graph.collect(JointState, "robot/joint_states")
         config = Path(get_package_share_directory("hoi_estimation"), "config", "hoi.rviz")
         topics = [
@@ -100,7 +101,7 @@ def test_a_bag_gives_what_the_command_gives_online_while_another_replay_runs(
         ]
         assert len(set(topics)) == 12
         graph.wait(lambda: all(map(graph.probe.count_publishers, topics)))
-        graph.wait(lambda: len(estimates) == len(keypoints) == len(pictures) and poses)
+        graph.wait(lambda: len(estimates) == len(keypoints) == len(pictures) and poses and blows)
         wait_for_the_end(graph)
         wait_for_the_end(other)
     np.testing.assert_allclose(
@@ -133,6 +134,9 @@ def test_a_bag_gives_what_the_command_gives_online_while_another_replay_runs(
     np.testing.assert_allclose(
         ours.contact_force_deviations, online.contact_force_deviations, atol=2
     )
+    (sent,), (recorded,), (blow,) = blows, ours.blows, online.blows
+    assert sent.header == estimates[round(blow.time * 25)].header
+    np.testing.assert_allclose([sent.impulse.z, recorded.impulse[2]], blow.impulse[2], atol=0.1)
     assert np.isfinite(ours.tool_residual_wrench).any()
     np.testing.assert_allclose(ours.tool_residual_wrench, online.tool_residual_wrench, atol=2)
 
