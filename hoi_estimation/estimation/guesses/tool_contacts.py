@@ -39,7 +39,8 @@ def with_tool_contacts(supports: Supports, knots: Knots) -> Supports:
     if tool.slides:
         resting[:, 1] |= height[:, 1] < rules.sliding_height
         low[:, 1] |= resting[:, 1]
-    braking = knots.apply(knots.second, ends)[..., 2] > rules.striking_deceleration * GRAVITY
+    by_hands = max(rules.striking_deceleration * GRAVITY, STOP_RULES.braking * tool.acceleration)
+    braking = knots.apply(knots.second, ends)[..., 2] > by_hands
     striking = (before[..., 2] < -rules.striking_speed) & braking & low
     striking &= ~_only_seems_to_strike(knots, supports, before, after)
     stopped = _stopped(knots, supports)
@@ -84,7 +85,10 @@ def _stopped(knots: Knots, supports: Supports) -> Flags:
     holds = np.pad(supports.on_tool[:, HANDS], ((1, 1), (0, 0)), mode="edge")
     stopped = np.zeros((len(time), 2), bool)
     for stop in find_stops(Swing(time, knots.ends[:, 1], knots.kinematics.joints, holds), tool):
-        stopped[stop.frame, 1] = True
+        falls = -stop.before[2] > STOP_RULES.falling * np.linalg.norm(stop.before)
+        around = np.abs(evidence.time - time[stop.frame]) < STOP_RULES.aftermath
+        confidence = evidence.endpoint_confidence[around & evidence.tracked, 1]
+        stopped[stop.frame, 1] = falls or (confidence > STOP_RULES.well_seen).all()
     return stopped[1:-1]
 
 

@@ -33,6 +33,10 @@ class StopRules:
     """The least deceleration, over the kind's usual acceleration and in m/s^2."""
     level: float = 2.0
     """A level swing must brake this many times more. Most end in the air, as a scythe's does."""
+    falling: float = 0.5
+    well_seen: float = 0.5
+    """A swing that falls at less than this sine may bear on something only if the head has this
+    confidence throughout. The detector's slips look like level stops."""
     rising: float = 0.2
     """The sine of the steepest climb. A swing that ends upwards ends in the air."""
     hand_share: float = 0.1

@@ -142,6 +142,15 @@ def test_a_bench_takes_the_blow_and_then_the_heads_weight(kind, solve, tmp_path)
     assert stored.time == blow.time and (stored.impulse == blow.impulse).all()
 
 
+@pytest.mark.parametrize("confidence", [1.0, 0.4])
+def test_a_post_stops_a_level_swing_if_the_head_is_well_seen(confidence):
+    observations, _ = swing("axe", 15 + 85 * (1 - np.minimum(np.arange(15) / STOP, 1) ** 2))
+    for seen in observations:
+        seen.endpoints.confidence[1] = confidence
+    on_head = solved(observations, "axe").tool_ground_forces[STOP - 1 : STOP + 2, 1].sum(axis=0)
+    assert (np.linalg.norm(on_head[:2]) > 100) == (confidence == 1)
+
+
 def test_a_swing_that_the_hands_slow_down_is_no_blow():
     elbows = 100 + 35 * np.cos(np.pi * np.minimum(np.arange(20) / 15, 1))
     result = solved(swing("axe", elbows)[0], "axe")
