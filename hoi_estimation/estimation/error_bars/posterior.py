@@ -63,7 +63,9 @@ def posterior(solution: Solution, start: int, stop: int) -> Posterior:
     gain = with_scene @ np.linalg.inv(covariance[0, -SCENE_SIZE:, -SCENE_SIZE:])
     given_scene = covariance[:, :size, :size] - gain @ with_scene.swapaxes(1, 2)
     own = np.einsum("tii->ti", given_scene).clip(0)
-    ends = own[:, ENDS].reshape(count, 2, 3) if knots.setup.tool else np.full((count, 2, 3), np.nan)
+    ends = (
+        own[:, ENDS].reshape(count, 2, 3) if knots.setup.stick else np.full((count, 2, 3), np.nan)
+    )
     return Posterior(
         force=_variances(by_forces[None], covariance[:, forces, forces]),
         torque=torque,

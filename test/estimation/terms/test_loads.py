@@ -57,6 +57,7 @@ def test_a_box_loads_the_hands_that_carry_it_and_then_stays_where_it_was_put(sol
     assert not left[:5].any() and not right[:5].any() and not right[19:].any()
     np.testing.assert_allclose([left[7:10], right[7:10]], 0.5, atol=0.1)
     np.testing.assert_allclose(right[14:17], 1, atol=0.15)
+    assert np.isfinite(result.contact_force_deviations).all()
     carried = force(result, FEET)[7:17, 2].mean() - BODY.weight
     assert carried == pytest.approx(10 * GRAVITY, rel=0.2)
 
@@ -106,15 +107,15 @@ def test_the_floor_bears_a_pushed_broom_and_drags_against_it():
     assert on_head @ travel / np.linalg.norm(travel) == pytest.approx(-0.5 * on_head[2], rel=0.3)
 
 
-def swing(kind, elbows, holding=HANDS[1:]):
+def swing(kind, elbows, **pose):
     """The tool goes on from the right forearm. Gives the observations and the true ends."""
-    poses = standing(len(elbows), pelvis_yaw=110, right_elbow_flexion=elbows)
-    opposite = standing(len(elbows), pelvis_yaw=110, right_elbow_flexion=elbows + 180)
+    poses = standing(len(elbows), pelvis_yaw=110, right_elbow_flexion=elbows, **pose)
+    opposite = standing(len(elbows), pelvis_yaw=110, right_elbow_flexion=elbows + 180, **pose)
     hand = hands_of(poses)[:, 1]
     axis = hand - hands_of(opposite)[:, 1]
     axis *= usual_tool(kind).length / np.linalg.norm(axis, axis=1, keepdims=True)
     ends = hand[:, None] + axis[:, None] * np.array([[-0.15], [0.85]])
-    return observe(poses, FEET, holding, ends), ends
+    return observe(poses, FEET, HANDS[1:], ends), ends
 
 
 STOP = 10
@@ -144,7 +145,8 @@ def test_a_bench_takes_the_blow_and_then_the_heads_weight(kind, solve, tmp_path)
 
 @pytest.mark.parametrize("confidence", [1.0, 0.4])
 def test_a_post_stops_a_level_swing_if_the_head_is_well_seen(confidence):
-    observations, _ = swing("axe", 15 + 85 * (1 - np.minimum(np.arange(15) / STOP, 1) ** 2))
+    elbows = 100 - 85 * np.minimum(np.arange(15) / STOP, 1) ** 2
+    observations, _ = swing("axe", elbows, shoulder_elevation=-20)
     for seen in observations:
         seen.endpoints.confidence[1] = confidence
     on_head = solved(observations, "axe").tool_ground_forces[STOP - 1 : STOP + 2, 1].sum(axis=0)
