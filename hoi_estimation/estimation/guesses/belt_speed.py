@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from hoi_estimation.estimation.guesses import walk
-from hoi_estimation.estimation.guesses.strides import GAIN_SPREAD, MOST_GAIN
+from hoi_estimation.estimation.guesses.strides import MOST_GAIN
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.model.arrays import Floats
 
@@ -19,6 +19,8 @@ ALONG_VIEW = 0.2
 the whole would be 10% more, which is as little as a rhythm can tell."""
 _GAINS = np.geomspace(1, MOST_GAIN, 100)
 """Those that are tried."""
+_GAIN_SPREAD = 1.0
+"""The deviation of their logarithm, before the rhythm is known."""
 
 
 def belt_gain(trail: walk.Trail, stature: float, solved_with: Floats | float = 1.0) -> float:
@@ -37,7 +39,7 @@ def belt_gain(trail: walk.Trail, stature: float, solved_with: Floats | float = 1
         return 1.0
     speed, deviation = rhythm
     misses = np.log(np.hypot(_GAINS * deep, across) / speed) / deviation
-    return float(_GAINS[np.argmin(misses**2 + (np.log(_GAINS) / GAIN_SPREAD) ** 2)])
+    return float(_GAINS[np.argmin(misses**2 + (np.log(_GAINS) / _GAIN_SPREAD) ** 2)])
 
 
 def keeping_place(knots: Knots) -> Knots:

@@ -13,9 +13,7 @@ from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.points import keypoint_pair
 
 MOST_GAIN = 3.5
-"""The flattest guesses, which are lifted from 2D keypoints without a face, need about 3."""
-GAIN_SPREAD = 1.0
-"""How far from 1 the gain may be, before any walk has told it."""
+"""A guess with 40% of the true depths needs about 3."""
 _LONGEST_STEP = 0.75
 """In m, between the ankles of someone who walks briskly. The gain makes none longer."""
 _LEGS = np.array([keypoint_pair(part) for part in ("ankle", "knee", "heel", "toe")])

@@ -9,7 +9,7 @@ import numpy as np
 
 from hoi_estimation.estimation.guesses import walk
 from hoi_estimation.estimation.guesses.belt_speed import belt_gain
-from hoi_estimation.estimation.guesses.strides import GAIN_SPREAD, MOST_GAIN
+from hoi_estimation.estimation.guesses.strides import MOST_GAIN
 from hoi_estimation.estimation.problem.knots import Knots
 from hoi_estimation.estimation.problem.supports import FEET, now
 from hoi_estimation.model.arrays import Flags, Floats
@@ -18,6 +18,8 @@ _MEMORY = 2.0
 """In s: the trail that is kept, a slow stride and some more."""
 _SIZE_ERROR = 0.012
 """Of the change in a person's depth that their size shows, as a share of that depth."""
+_GAIN_SPREAD = 0.22
+"""Of the gain about 1, chosen on the laboratory's walks. Trusting a first half step overshoots."""
 
 
 class WalkWatch:
@@ -75,7 +77,7 @@ def _gain_by_size(trail: walk.Trail, gains: Floats, on_one_foot: Flags, magnifie
     unit, by_size = (moves / gains[1:]).sum(), magnifier * trail.by_size
     time = trail.time - trail.time[0]
     lacking = np.polyfit(time, by_size - trail.pelvis[:, 0], 1)[0] * time[-1]
-    noise = _SIZE_ERROR * by_size[-1] / GAIN_SPREAD
+    noise = _SIZE_ERROR * by_size[-1] / _GAIN_SPREAD
     gain = 1 + unit * (moves.sum() + lacking - unit) / (unit**2 + noise**2)
     # A way that seems too long is far likelier the fault of a long lens than of the detector.
     return float(np.clip(gain, 1, MOST_GAIN))
