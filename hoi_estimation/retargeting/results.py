@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from hoi_estimation.errors import InputError
-from hoi_estimation.formats.config.tool_file import KINDS, has_box, is_tool_file, load_tool
+from hoi_estimation.formats.config.tool_file import KINDS, is_tool_file, load_tool
 from hoi_estimation.formats.results.array_file import save_arrays
 from hoi_estimation.formats.results.robot_motion_file import save_robot_motion
 from hoi_estimation.formats.results.summary_file import load_summary
@@ -40,9 +40,6 @@ def retarget_result(
     if motion.tool_mass and not kind and trajectory.scene.tool not in KINDS:
         lost = "The result does not describe its tool, so the robot carries an even stick."
         motion = replace(motion, notes=f"{motion.notes}\n{lost}".strip())
-    if kind.is_box if kind else has_box(trajectory.scene):
-        without = "The robot moves as the person does, but carries no box."
-        motion = replace(motion, notes=f"{motion.notes}\n{without}".strip())
     save_robot_motion(path, motion)
     return motion
 
