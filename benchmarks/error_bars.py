@@ -57,6 +57,7 @@ class Case(NamedTuple):
 
     name: str
     person: str
+    real_footage: bool
     estimate: Callable[..., Trajectory]
     """Takes `online` and `cache`, as `lab_trials.estimate` does."""
     errors: Callable[[Trajectory], dict[str, Errors]]
@@ -93,7 +94,10 @@ def fit(runs: Sequence[Run], quantity: str) -> dict[str, float]:
     """The factors under which the errors are likeliest, times one that makes the width honest.
 
     Errors have long tails, so the likelihood is Laplace's. A person with n trials counts sqrt(n).
+    Projected markers have none of a detector's errors, so they do not count for the motion.
     """
+    if quantity in ("position", "angle"):
+        runs = [run for run in runs if run.case.real_footage]
     runs = [run for run in runs if quantity in run.measured]
     names = [name for name in runs[0].found[quantity] if name != ASSUMED]
     trials = Counter(run.case.person for run in runs)
@@ -191,14 +195,16 @@ def cases() -> Iterator[Case]:
     """Parkour's clips are given only their rate, so their mass and height are assumed."""
     for trial in lab_trials.all_trials():
         estimate = partial(lab_trials.estimate, trial)
-        yield Case(trial.name, trial.person, estimate, partial(lab_errors, trial))
+        yield Case(
+            trial.name, trial.person, bool(trial.video), estimate, partial(lab_errors, trial)
+        )
     for name, clip in parkour.load_trials(data_folder("parkour")).items():
 
         def from_pixels(online: bool, cache: Path, video: Path = clip.video) -> Trajectory:
             settings = Settings(fps=parkour.RATE)
             return lab_trials.estimate_video(video, settings, Options(online=online), cache)
 
-        yield Case(name, name[-4:], from_pixels, partial(parkour_errors, clip))
+        yield Case(name, name[-4:], True, from_pixels, partial(parkour_errors, clip))
 
 
 def run(case: Case, folder: Path, again: bool) -> Run:

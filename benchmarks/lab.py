@@ -67,16 +67,16 @@ def joint_angles(joints: Floats, middle: str) -> Floats:
 
 def motion_score(trial: Trial, result: Trajectory) -> tuple[float, float, float]:
     """Pose and path in mm, as for Parkour, and the knee's angle in degrees."""
-    shown = (trial.time >= 0) & (trial.time <= result.time[-1])
-    ours = interpolate(result.time, result.joint_positions[:, OUR_JOINTS], trial.time[shown])
-    true = trial.joints[shown]
+    trial = trial.during(result)
+    ours = interpolate(result.time, result.joint_positions[:, OUR_JOINTS], trial.time)
+    true = trial.joints
     knee = np.abs(joint_angles(ours, "knee") - joint_angles(true, "knee")).mean()
     return pose_error(ours, true), path_error(ours, true), knee
 
 
 def force_scores(trial: Trial, result: Trajectory) -> tuple[ForceScore, ForceScore]:
     """Ours, and the baseline's."""
-    forces = result.contact_wrenches[..., :3]
+    trial, forces = trial.during(result), result.contact_wrenches[..., :3]
     moments = result.contact_wrenches[..., 3:] + np.cross(result.contact_positions, forces)
     joints, forces, moments = (
         interpolate(result.time, values, trial.time)

@@ -8,7 +8,7 @@ one is filmed: its points are projected into a camera, and given as a user's own
 import json
 import pickle
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -64,6 +64,17 @@ class Trial:
     def joints(self) -> Floats:
         """(T, 12, 3), in the order of JOINTS."""
         return np.stack([self.points[name] for name in JOINTS], axis=1)
+
+    def during(self, result: Trajectory) -> "Trial":
+        """The rows that a result's frames span."""
+        rows = (self.time >= 0) & (self.time <= result.time[-1])
+        return replace(
+            self,
+            time=self.time[rows],
+            points={name: places[rows] for name, places in self.points.items()},
+            forces=self.forces[rows],
+            pressures=self.pressures[rows],
+        )
 
 
 def all_trials() -> list[Trial]:
