@@ -111,10 +111,11 @@ def test_a_tool_lies_still_until_it_is_picked_up(g1):
     assert abs(np.diff(motion.tool_endpoints, axis=0)).max() < 0.03
 
 
-def test_a_foot_on_a_step_stays_up_there(g1):
+def test_a_foot_on_a_step_stays_up_there_or_is_lowered_with_a_note(g1):
     poses = standing(3, left_hip_flexion=75, left_knee_flexion=85, left_ankle_flexion=10)
     poses[:, :3] = standing(3)[:, :3]
-    motion = retarget_clip(acted.acted(poses), g1)
+    assert "level ground" in retarget_clip(acted.acted(poses), g1).notes
+    motion = retarget_clip(acted.acted(poses), g1, may_fall=True)
     left, right = motion.contact_positions[:, :2, 2].T
     assert motion.contact_states[:, :2].all()
     assert motion.balanced.all()
