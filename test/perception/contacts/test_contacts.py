@@ -80,7 +80,7 @@ def test_a_mirrored_person_has_mirrored_contacts():
     keypoints, twins = filmed("vault")[0], [0, *np.arange(1, 23).reshape(-1, 2)[:, ::-1].flat]
     mirrored = [replace(k, pixels=k.pixels[twins] * (-1, 1)) for k in keypoints]
     fixed, other = (recognise(k, whole_clip=True)[0] for k in (keypoints, mirrored))
-    np.testing.assert_allclose(fixed, other[:, [1, 0, 3, 2, 5, 4, 7, 6, 8]], atol=1e-4)
+    np.testing.assert_allclose(fixed[:, :9], other[:, [1, 0, 3, 2, 5, 4, 7, 6, 8]], atol=1e-4)
 
 
 @both_forms
