@@ -31,6 +31,8 @@ class _Loading:
 
     span: float = 0.5
     """s: the recogniser's probability counts as a share of its greatest within this time."""
+    likely: float = 0.3
+    """That greatest counts as at least this, for a stream's window may hold nothing but flight."""
     faint: float = 0.02
     """A probability that says nothing."""
     end: float = 0.15
@@ -104,9 +106,11 @@ def _readiness(knots: Knots) -> Floats:
     """(T, limbs), 0 to 1: less where the recogniser doubts a contact, or its end is near."""
     evidence, touching = knots.evidence, now(knots.supports.fixed) @ LIMB_HAS_SITE.T
     probability = np.clip(evidence.fixed @ LIMB_HAS_SITE.T, 0, 1) + _LOADING.faint
-    belief = probability / maximum_filter(probability, evidence.filter_size(_LOADING.span))
-    # Far from a contact's ends, doubt can only pass the load to another limb, not drop the body.
-    near_end = maximum_filter(~touching, evidence.filter_size(2 * _LOADING.end))
+    greatest = maximum_filter(probability, evidence.filter_size(_LOADING.span))
+    belief = probability / greatest.clip(_LOADING.likely)
+    # Far from any contact's end, doubt can only pass the load to another limb, not drop the body.
+    footfalls = np.diff(knots.supports.limbs_down[:, FEET], axis=0).any(axis=1, keepdims=True)
+    near_end = maximum_filter(~touching | footfalls, evidence.filter_size(2 * _LOADING.end))
     believed = (belief * touching).sum(axis=1, keepdims=True).clip(_LOADING.faint / 2, 1)
     belief = np.where(near_end, belief, belief / believed)
     time = evidence.time[:, None]

@@ -58,7 +58,9 @@ class Posture:
         self.upright = self._lengthwise[:, BACK, 2] > RULES.upright
         self.on_feet = contacts.fixed[:, GROUND_CONTACTS].max(axis=1)
         self.hands_above_seat = self.undersides[:, HANDS] - self.undersides[:, [SEAT]]
-        held_high = contacts.fixed[:, HANDS] & (self.hands_above_seat > RULES.armrest)
+        # With the feet in the air, as in a muscle-up, hands well above the seat hold the body.
+        highest_rest = np.where(self.on_feet, RULES.armrest, RULES.limb_at_floor)[:, None]
+        held_high = contacts.fixed[:, HANDS] & (self.hands_above_seat > highest_rest)
         self.hanging = held_high.max(axis=1)
         in_line = np.einsum("tsk,tk->ts", self._lengthwise[:, THIGHS], self._lengthwise[:, BACK])
         straight = in_line.max(axis=1) > RULES.straight

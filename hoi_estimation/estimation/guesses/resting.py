@@ -88,6 +88,7 @@ def _forearm(body: Posture, fixed: Flags, site: int, hand: int) -> _Signs:
     lying = _lying(body, site, surface, strict=np.zeros_like(beside_hand))
     propped = _needed(body, fixed, site, RULES.lean_tilts, RULES.shortest_lean)
     propped = propped.only(body.is_level(site) & (body.speeds[:, site] < RULES.at_rest))
+    propped = propped.only(body.on_feet | ~body.hanging)
     # A straight arm that reaches along the floor bears on its hand, unless the person lies.
     props = body.is_bent(site) | (fixed[:, BACK] & ~body.upright)
     return lying.either(propped).only(props & ~body.contacts.on_tool[:, hand])
