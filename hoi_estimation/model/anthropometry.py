@@ -8,16 +8,14 @@ own is fitted, and each link its mass, centre of mass and radii of gyration.
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.points import ANKLE_HEIGHT
+from hoi_estimation.model.settings import Sex
 from hoi_estimation.model.skeleton import BONES, JOINTS, REFERENCE_HEIGHT, SIDES, Link
-
-Sex = Literal["male", "female", "mean"]
-"""Which table: that for men, that for women, or the mean of each of their figures."""
 
 
 class Segment(NamedTuple):

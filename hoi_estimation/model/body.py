@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 import pinocchio as pin
 
-from hoi_estimation.model.anthropometry import Sex, links, usual_proportions
+from hoi_estimation.model.anthropometry import links, usual_proportions
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.kinematics import Kinematics, PointSet
 from hoi_estimation.model.points import JOINT_POINTS, Point
+from hoi_estimation.model.settings import Sex
 from hoi_estimation.model.skeleton import (
     BONES,
     GRAVITY,

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.arrays import Flags, Floats
 from hoi_estimation.model.blow import Blow
 from hoi_estimation.model.body import Body
 from hoi_estimation.model.camera import Viewpoint
 from hoi_estimation.model.contacts import CONTACT_NAMES, SUPPORT_NAMES
+from hoi_estimation.model.settings import Sex
 from hoi_estimation.model.skeleton import JOINT_NAMES, POSE_SIZE
 
 _JOINTS, _CONTACTS, _SUPPORTS = len(JOINT_NAMES), len(CONTACT_NAMES), len(SUPPORT_NAMES)

@@ -5,9 +5,11 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.deviations import Deviations
 from hoi_estimation.model.strict import Strict
+
+Sex = Literal["male", "female", "mean"]
+"""Which of de Leva's tables: that for men, that for women, or the mean of each of their figures."""
 
 
 class Window(Strict):

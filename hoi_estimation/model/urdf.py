@@ -12,9 +12,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 import pinocchio as pin
 
-from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.body import Body
+from hoi_estimation.model.settings import Sex
 from hoi_estimation.model.skeleton import JOINTS, Joint
 
 

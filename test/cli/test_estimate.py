@@ -35,7 +35,7 @@ def demo(tmp_path_factory):
 def test_the_terminal_has_our_words_and_nothing_else(demo):
     _, run = demo
     assert (run.returncode, run.stderr) == (0, "")
-    assert {line.split(":")[0] for line in run.stdout.splitlines()} == {"Assumed", "Done"}
+    assert {line.split(":")[0] for line in run.stdout.splitlines()} == {"Assumed", "Blow", "Done"}
 
 
 def test_the_result_is_whole(demo):

@@ -15,10 +15,11 @@ from hoi_estimation.estimation.problem.supports import BODY_POINTS, ON_BODY, SIT
 from hoi_estimation.estimation.problem.unknowns import ENDS, POSE, SCENE_SIZE
 from hoi_estimation.estimation.solver.objective import frames_of
 from hoi_estimation.estimation.solver.solve import Solution
-from hoi_estimation.model.anthropometry import Sex, links
+from hoi_estimation.model.anthropometry import links
 from hoi_estimation.model.arrays import Floats
 from hoi_estimation.model.kinematics import DESCENDS, OWNERS, Kinematics, PointSet, skew
 from hoi_estimation.model.points import JOINT_POINTS, Point
+from hoi_estimation.model.settings import Sex
 from hoi_estimation.model.skeleton import GRAVITY, POSE_SIZE
 
 PLACE_HAS_POINT = block_diag(SITE_HAS_POINT, np.eye(2))

@@ -42,7 +42,7 @@ class _Loading:
     stepping: float = 0.7
     """The share by which a foot starts more slowly while the other one bears the body."""
     landing_speed: float = 1.0
-    """m/s, downwards: a body that comes down faster is landing, not stepping."""
+    """m/s: a body that comes down faster is landing, not stepping; one that goes up so, jumping."""
     release_time: float = 0.08
     """s: the shortest in which a limb gives its load away."""
     stopped_mass: float = 0.25
@@ -64,7 +64,7 @@ def with_loading(knots: Knots, settled: Supports | None) -> Knots:
     b' = (readiness - b) / rise time, and b never exceeds the readiness.
     impact = stopped mass * the pelvis's downward speed * b' / g, as in a two-mass model.
     """
-    ready, falling = _readiness(knots), _falling_speed(knots)
+    ready, falling = _readiness(knots), _greatest_speed(knots, upwards=False)
     bearing, impact = np.zeros((2, *knots.supports.ground.shape))
     known = len(settled.bearing) if settled else 1
     if settled:
@@ -108,9 +108,11 @@ def _readiness(knots: Knots) -> Floats:
     probability = np.clip(evidence.fixed @ LIMB_HAS_SITE.T, 0, 1) + _LOADING.faint
     greatest = maximum_filter(probability, evidence.filter_size(_LOADING.span))
     belief = probability / greatest.clip(_LOADING.likely)
-    # Far from any contact's end, doubt can only pass the load to another limb, not drop the body.
+    # Far from any contact's end, doubt can only pass the load to another limb, not drop the body,
+    # unless that has just been thrown up.
     footfalls = np.diff(knots.supports.limbs_down[:, FEET], axis=0).any(axis=1, keepdims=True)
     near_end = maximum_filter(~touching | footfalls, evidence.filter_size(2 * _LOADING.end))
+    near_end |= _greatest_speed(knots, upwards=True)[:, None] > _LOADING.landing_speed
     believed = (belief * touching).sum(axis=1, keepdims=True).clip(_LOADING.faint / 2, 1)
     belief = np.where(near_end, belief, belief / believed)
     time = evidence.time[:, None]
@@ -118,7 +120,8 @@ def _readiness(knots: Knots) -> Floats:
     return np.minimum(belief, (next_free - time) / _LOADING.release_time)
 
 
-def _falling_speed(knots: Knots) -> Floats:
-    """(T,): the pelvis's, in m/s; zero if it rises."""
-    speed = -knots.apply(knots.backward, knots.unknowns.configurations[:, POSITION])[:, 2:]
+def _greatest_speed(knots: Knots, upwards: bool) -> Floats:
+    """(T,): the pelvis's about each frame, up or down, in m/s; zero if it goes the other way."""
+    speed = knots.apply(knots.backward, knots.unknowns.configurations[:, POSITION])[:, 2:]
+    speed = speed if upwards else -speed
     return maximum_filter(speed.clip(0), knots.evidence.filter_size(_LOADING.fall_span))[:, 0]

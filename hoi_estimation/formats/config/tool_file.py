@@ -2,26 +2,29 @@
 
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from hoi_estimation.errors import InputError, UnknownNameError
 from hoi_estimation.formats.text import load_yaml, plain_name, validate
-from hoi_estimation.model.estimate import Scene
 from hoi_estimation.model.settings import Settings
 from hoi_estimation.model.tool import Tool
 from hoi_estimation.resources import TOOLS
+
+if TYPE_CHECKING:  # `hoi --help` reads this file, and must not wait for numpy.
+    from hoi_estimation.model.estimate import Scene
 
 KINDS = {path.stem: path for path in sorted(TOOLS.glob("*.yaml"))}
 """The tools that we ship."""
 
 
-def kind_in(scene: Scene) -> Tool | None:
+def kind_in(scene: "Scene") -> Tool | None:
     """A result's tool with its mass, if it is of a kind that we ship. A scene only names it."""
     if scene.tool not in KINDS:
         return None
     return _shipped(scene.tool).model_copy(update={"mass": scene.tool_mass})
 
 
-def has_box(scene: Scene) -> bool:
+def has_box(scene: "Scene") -> bool:
     """Whether a result's tool is our box."""
     return scene.tool in KINDS and _shipped(scene.tool).is_box
 

@@ -7,7 +7,6 @@ from typing import cast, get_args
 import numpy as np
 
 from hoi_estimation.formats.results.array_file import ArrayFile, save_arrays
-from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.blow import Blow
 from hoi_estimation.model.contacts import CONTACT_NAMES, SUPPORT_NAMES
 from hoi_estimation.model.estimate import (
@@ -18,6 +17,7 @@ from hoi_estimation.model.estimate import (
     Scene,
     Trajectory,
 )
+from hoi_estimation.model.settings import Sex
 from hoi_estimation.model.skeleton import BONES, COORDINATE_NAMES, JOINT_NAMES
 
 FILE_NAME = "trajectory.npz"

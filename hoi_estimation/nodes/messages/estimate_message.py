@@ -9,9 +9,9 @@ from std_msgs.msg import Header
 
 from hoi_estimation import msg
 from hoi_estimation.errors import InputError
-from hoi_estimation.model.anthropometry import Sex
 from hoi_estimation.model.contacts import CONTACT_NAMES
 from hoi_estimation.model.estimate import ROW_NAMES, Estimate, Scene
+from hoi_estimation.model.settings import Sex
 from hoi_estimation.model.skeleton import BONES, JOINT_NAMES
 from hoi_estimation.nodes.messages import geometry
 from hoi_estimation.nodes.messages.conversion import from_numbers, to_numbers
