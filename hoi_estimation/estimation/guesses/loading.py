@@ -31,7 +31,7 @@ class _Loading:
 
     span: float = 0.5
     """s: the recogniser's probability counts as a share of its greatest within this time."""
-    likely: float = 0.3
+    likely: float = 0.8
     """That greatest counts as at least this, for a stream's window may hold nothing but flight."""
     faint: float = 0.02
     """A probability that says nothing."""
