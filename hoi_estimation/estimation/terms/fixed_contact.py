@@ -33,6 +33,8 @@ _UNHELD_RISE = 0.3
 _UNLOADED_GRIP = 0.02
 """The weight of a limb's slipping while it bears nothing. To stop a swinging foot dead in a
 contact's first frame would take a false force from the other."""
+_IMPACT_GRIP = 2.0
+"""For each body weight of impact: how much sooner a landing foot grips than it bears."""
 _SAME_LIMB = LIMB_OF_GROUND_POINT[:, None] == LIMB_OF_GROUND_POINT
 _RIDES_BELT = np.isin(range(len(_IS_VERTEX)), ON_GROUND)[:, None]
 """(body points, 1). A treadmill's handrail does not move."""
@@ -45,7 +47,7 @@ def fixed_contact(knots: Knots) -> Iterator[Residual]:
     r = (p_z - its limb's mean) / sigma.ground      while it is on ground that is not firm
     r = ((p[t] - p[t-1]) / dt - u) / sigma.slip     while it is planted in both frames
 
-    On the ground, the last counts by the square of its limb's `bearing`.
+    On the ground, the last counts by the square of its limb's `bearing`, and sooner in a landing.
     """
     supports, sigma = knots.supports, knots.sigma
     planted, firm = now(supports.planted)[:, ON_GROUND], now(supports.firm)[:, LIMB_OF_GROUND_POINT]
@@ -72,7 +74,8 @@ def fixed_contact(knots: Knots) -> Iterator[Residual]:
 
     weights = np.tile(_SLIP_WEIGHTS, (len(knots), 1, 1))
     weights[:, ON_GROUND, 2] = np.where(firm, weights[:, ON_GROUND, 2], _UNHELD_RISE)
-    gripping = np.minimum(supports.bearing[1:], supports.bearing[:-1]) ** 2
+    pressed = np.minimum(supports.bearing * (1 + _IMPACT_GRIP * supports.impact), 1)
+    gripping = np.minimum(pressed[1:], pressed[:-1]) ** 2
     weights[:, ON_GROUND] *= np.maximum(gripping, _UNLOADED_GRIP)[:, LIMB_OF_GROUND_POINT, None]
     by_belt = -knots.evidence.belt_pace[:, None, None, None] * _RIDES_BELT[..., None] * np.eye(3, 2)
     yield Residual(
