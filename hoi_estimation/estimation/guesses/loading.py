@@ -32,7 +32,7 @@ class _Loading:
     span: float = 0.5
     """s: the recogniser's probability counts as a share of its greatest within this time."""
     likely: float = 0.8
-    """That greatest counts as at least this, for a stream's window may hold nothing but flight."""
+    """Near a contact's end, that greatest is at least this: a window may hold only flight."""
     faint: float = 0.02
     """A probability that says nothing."""
     end: float = 0.15
@@ -107,12 +107,12 @@ def _readiness(knots: Knots) -> Floats:
     evidence, touching = knots.evidence, now(knots.supports.fixed) @ LIMB_HAS_SITE.T
     probability = np.clip(evidence.fixed @ LIMB_HAS_SITE.T, 0, 1) + _LOADING.faint
     greatest = maximum_filter(probability, evidence.filter_size(_LOADING.span))
-    belief = probability / greatest.clip(_LOADING.likely)
     # Far from any contact's end, doubt can only pass the load to another limb, not drop the body,
     # unless that has just been thrown up.
     footfalls = np.diff(knots.supports.limbs_down[:, FEET], axis=0).any(axis=1, keepdims=True)
     near_end = maximum_filter(~touching | footfalls, evidence.filter_size(2 * _LOADING.end))
     near_end |= _greatest_speed(knots, upwards=True)[:, None] > _LOADING.landing_speed
+    belief = probability / np.where(near_end, greatest.clip(_LOADING.likely), greatest)
     believed = (belief * touching).sum(axis=1, keepdims=True).clip(_LOADING.faint / 2, 1)
     belief = np.where(near_end, belief, belief / believed)
     time = evidence.time[:, None]
