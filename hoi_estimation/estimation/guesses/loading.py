@@ -104,7 +104,7 @@ def _sway(knots: Knots, standing: Flags, settled: Supports | None) -> Floats:
 
 def _readiness(knots: Knots) -> Floats:
     """(T, limbs), 0 to 1: less where the recogniser doubts a contact, or its end is near."""
-    evidence, touching = knots.evidence, now(knots.supports.fixed) @ LIMB_HAS_SITE.T
+    evidence, touching = knots.evidence, now(knots.supports.planted_limbs)
     probability = np.clip(evidence.fixed @ LIMB_HAS_SITE.T, 0, 1) + _LOADING.faint
     greatest = maximum_filter(probability, evidence.filter_size(_LOADING.span))
     # Far from any contact's end, doubt can only pass the load to another limb, not drop the body,

@@ -140,6 +140,11 @@ class Supports:
         return self.fixed @ SITE_HAS_POINT
 
     @cached_property
+    def planted_limbs(self) -> Flags:
+        """(T, the body's limbs): likewise."""
+        return self.fixed @ LIMB_HAS_SITE.T
+
+    @cached_property
     def resting(self) -> Flags:
         """(T,): a support touches."""
         return self.fixed[:, SUPPORT_ROWS].max(axis=1)
@@ -153,7 +158,7 @@ class Supports:
     def limb_shares(self) -> Floats:
         """(T, the body's limbs): of the weight, by `bearing`. A support has none. They add up to
         less than 1 while no limb has taken its load."""
-        bearing = self.bearing * (self.fixed @ LIMB_HAS_SITE.T)
+        bearing = self.bearing * self.planted_limbs
         bearing[:, SUPPORT_LIMBS] = 0
         return bearing / np.maximum(bearing.sum(axis=1, keepdims=True), 1)
 

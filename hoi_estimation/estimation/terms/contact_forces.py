@@ -67,7 +67,7 @@ def force_size(knots: Knots) -> Iterator[Residual]:
     usual[:, SUPPORT_LIMBS] = np.inf  # They have their own prior, in resting.py.
     own_forces = knots.layout.forces(0)
 
-    taken, planted = np.ones(usual.shape), now(supports.fixed) @ LIMB_HAS_SITE.T
+    taken, planted = np.ones(usual.shape), now(supports.planted_limbs)
     taken[:, ON_BODY] = np.where(planted, _UNLOADED + now(supports.bearing + supports.impact), 1)
     sizes = (taken * usual)[:, LIMB_HAS_POINT.argmax(axis=0)[POINT_OF_PARAMETER]] * _PARAMETER_SIZES
     resting = kept(supports.tool_down).any(axis=1)
